@@ -1,0 +1,52 @@
+import { type Fault } from '../fault.js';
+
+/** The most bytes that one record may have. Its hex in a reject file must still fit a JavaScript string. */
+export const LONGEST_RECORD = 128 * 1024 * 1024;
+
+/** The file cannot be followed beyond `offset`. */
+export class Damage extends Error {
+  constructor(
+    message: string,
+    readonly advice: string,
+    public offset = 0,
+    /** The file ended inside a record, as opposed to holding something that is no record. */
+    readonly cutOff = false,
+  ) {
+    super(message);
+  }
+}
+
+/** Records, or segments of records, that lie in one buffer. */
+export class Cut {
+  readonly starts: number[] = [];
+  readonly ends: number[] = [];
+  /** Of each record's first framing byte in the file. */
+  readonly offsets: number[] = [];
+  /** By position. The segment codes of RDWs, where not 0. */
+  readonly segments = new Map<number, number>();
+  /** By position. Records whose segments did not fit together. */
+  readonly faults = new Map<number, Fault>();
+  /** Set if nothing after these records can be read. */
+  damage?: Damage;
+
+  constructor(public bytes: Buffer) {}
+
+  get count(): number {
+    return this.starts.length;
+  }
+
+  add(start: number, end: number, offset: number): void {
+    this.starts.push(start);
+    this.ends.push(end);
+    this.offsets.push(offset);
+  }
+
+  record(position: number): Buffer {
+    return this.bytes.subarray(this.starts[position], this.ends[position]);
+  }
+}
+
+/** Finds the records in a file that arrives in chunks of any size. `last` is set on the final chunk, which may be empty. */
+export interface RecordSource {
+  push(chunk: Buffer, last: boolean): Cut;
+}

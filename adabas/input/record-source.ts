@@ -1,0 +1,21 @@
+import { BackupRecords } from '../backup/backup-records.js';
+import { type RecordSource } from '../framing/cut.js';
+import { Cutter } from '../framing/cutter.js';
+import { framerFor } from '../framing/framings.js';
+import { HeaderJoiner } from '../framing/header-joiner.js';
+import { SpannedJoiner } from '../framing/joiner.js';
+import { type FramedReading, type Reading } from './reading.js';
+
+/** A new source for one input. */
+export function recordSourceFor(reading: Reading): RecordSource {
+  return reading.kind === 'backup' ? new BackupRecords(reading.file) : joined(cutterFor(reading), reading);
+}
+
+export function cutterFor(reading: FramedReading): Cutter {
+  return new Cutter(framerFor(reading.framing, reading));
+}
+
+export function joined(cutter: Cutter, reading: FramedReading): RecordSource {
+  const records = new SpannedJoiner(cutter);
+  return reading.header ? new HeaderJoiner(records, reading.headerOffsets, reading.longest) : records;
+}

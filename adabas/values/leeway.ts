@@ -1,0 +1,24 @@
+import { type Entry } from '../fdt.js';
+
+/** The ways in which a job can allow a value to change. */
+export type Liberty = 'truncate' | 'round' | 'clamp' | 'replace' | 'drop_occurrences';
+
+/** What a job allows a stage to do with values that do not fit. */
+export interface Leeway {
+  /** If the job allows it for this field, a function to call each time it is done, so that the summary counts it. */
+  permit(liberty: Liberty, entry: Entry, message: string): (() => void) | undefined;
+  /** How the user could allow it. */
+  advice(liberty: Liberty, entry: Entry): string | undefined;
+  readonly replacement: string;
+  /** A function to call for each text value that seems to hold numbers. */
+  suspicion?(entry: Entry): () => void;
+}
+
+export const NO_LEEWAY: Leeway = { permit: () => undefined, advice: () => undefined, replacement: '' };
+
+/** Control characters that text does not have, but packed and binary numbers do. Zeros, tabs and line ends are common in both. */
+// eslint-disable-next-line no-control-regex
+export const UNLIKE_TEXT = /[\u0001-\u0008\u000b\u000c\u000e-\u001f\u007f-\u0084\u0086-\u009f]/;
+
+export const SEEMS_BINARY =
+  'The text has control characters, as packed or binary numbers do. If that is what it holds, give the field parts or type: hex in input.fields.';
