@@ -1,0 +1,180 @@
+// From a job to the streams that would run it. Nothing is written here.
+import { filedUnder, JobError, type JobPath, withinAsync } from '../adabas/errors.js';
+import { suggest } from '../adabas/phrases.js';
+import { type Job, type JobOutput, type JobStage } from '../config/job.js';
+import { STANDARD_INPUT } from '../connectors/disk.js';
+import { connectorFor, showLocation } from '../connectors/locations.js';
+import { type Encoder } from '../stages/formats/format.js';
+import { isnList } from '../stages/formats/isn-list.js';
+import { route } from '../stages/route.js';
+import { unload, type UnloadOptions } from '../stages/unload.js';
+import { Chain, type Step } from './chain.js';
+import { openInput, type OpenInput } from './open-input.js';
+import { Targets } from './targets.js';
+import { Workspace } from './workspace.js';
+
+export interface OutputPlan {
+  readonly to: string;
+  readonly format: string;
+  readonly route?: string;
+  /** The bit of its route; 0 takes every record. */
+  readonly bit: number;
+  readonly steps: readonly Step[];
+  readonly encoder: Encoder;
+}
+
+export interface Plan {
+  readonly job: Job;
+  readonly input: OpenInput;
+  readonly steps: readonly Step[];
+  readonly outputs: readonly OutputPlan[];
+  readonly rejects?: { readonly to: string; readonly max: number };
+  /** It still grows while the job runs. */
+  readonly warnings: ReadonlySet<string>;
+}
+
+export interface PlanOptions {
+  /** Leave out the tuned path. */
+  readonly general?: boolean;
+  /** Files that the caller will write, which are checked with the job's own. */
+  readonly alsoWritten?: readonly string[];
+}
+
+export async function planJob(job: Job, options: PlanOptions = {}): Promise<Plan> {
+  try {
+    return await new Planner(job, options).plan();
+  } catch (error) {
+    throw error instanceof JobError
+      ? job.complain([error])
+      : error instanceof AggregateError
+        ? job.complain(error.errors as JobError[])
+        : error;
+  }
+}
+
+class Planner {
+  private readonly workspace: Workspace;
+  private readonly targets: Targets;
+
+  constructor(
+    private readonly job: Job,
+    private readonly options: PlanOptions,
+  ) {
+    this.workspace = new Workspace(job.folder);
+    if (job.file) this.workspace.read.add(job.file);
+    this.targets = new Targets(this.workspace.read);
+  }
+
+  async plan(): Promise<Plan> {
+    const { job, workspace } = this;
+    const input = await withinAsync(['input'], () => openInput(job.input, workspace));
+    const chain = new Chain(input.reading.layout, workspace.context());
+    const [first] = job.stages as (JobStage | undefined)[];
+    refuseMisplaced(job.stages.slice(1), job.outputs);
+    if (first?.stage !== unload) await chain.add({ stage: unload, options: {} }, [], 'added');
+    const feedsOutputs = job.outputs.every(({ stages, route }) => stages.length === 0 && route === undefined);
+    for (const use of job.stages) await chain.add(use, use.path, 'job', feedsOutputs && use === job.stages.at(-1));
+    if (job.outputs.every((output) => needsValues(output, chain))) await chain.provide('values', ['outputs']);
+
+    const list = first?.stage === unload ? (first.options as UnloadOptions).isn_list : undefined;
+    const wanted: JobOutput[] = [
+      ...job.outputs,
+      ...(first && list
+        ? [{ to: list, format: isnList, options: {}, stages: [], path: [...first.path, 'isn_list'] }]
+        : []),
+    ];
+    const rejects = job.rejects && {
+      to: await this.target(job.rejects.to, ['rejects', 'to']),
+      max: job.rejects.max ?? Infinity,
+    };
+    for (const output of wanted) this.targets.reserve(workspace.resolve(output.to));
+    const [outputs, errors] = [[] as OutputPlan[], [] as JobError[]];
+    for (const output of wanted) {
+      await this.output(output, chain.branch()).then(
+        (planned) => outputs.push(planned),
+        (error: unknown) => (error instanceof JobError ? errors.push(error) : Promise.reject(error as Error)),
+      );
+    }
+    if (errors.length > 0) throw new AggregateError(errors);
+    for (const location of this.options.alsoWritten ?? []) this.targets.claim(location, undefined);
+    await this.targets.check();
+    const unused =
+      chain.layout.routes?.filter((name) =>
+        outputs.every((output) => output.route !== undefined && output.route !== name),
+      ) ?? [];
+    if (unused.length > 0)
+      workspace.warn(`No output takes the route ${unused.join(' or ')}. Its records are counted as filtered.`);
+    return { job, input, steps: chain.steps, outputs, rejects, warnings: workspace.warnings };
+  }
+
+  private async output(output: JobOutput, chain: Chain): Promise<OutputPlan> {
+    const { format, options, path } = output;
+    const bit = routeBit(output, chain.layout.routes);
+    const to = await this.location(output.to, [...path, 'to']);
+    for (const use of output.stages) await chain.add(use, use.path, 'job', use === output.stages.at(-1));
+    const { limit } = chain.layout;
+    for (const need of format.needs(chain.layout, options)) {
+      await (typeof need === 'string' ? chain.provide(need, path) : chain.add(need, path, 'added'));
+    }
+    const context = {
+      ...this.workspace.context(),
+      last: true,
+      to,
+      general: this.options.general ?? false,
+      taken: (location: string) => this.targets.taken(location),
+    };
+    const encoder = await withinAsync(path, async () => format.plan(options, { ...chain.layout, limit }, context));
+    for (const { location } of encoder.files) this.targets.claim(location, [...path, 'to']);
+    return { to, format: format.name, route: output.route, bit, steps: chain.steps, encoder };
+  }
+
+  private async target(given: string, path: JobPath): Promise<string> {
+    const location = await this.location(given, path);
+    this.targets.claim(location, path);
+    return location;
+  }
+
+  private async location(given: string, path: JobPath): Promise<string> {
+    if (given === STANDARD_INPUT)
+      throw new JobError(
+        'Output is published only when the job has succeeded, so it cannot go to standard output. Name a file.',
+        path,
+      );
+    const location = this.workspace.resolve(given);
+    if (/[/\\]$/.test(given)) throw new JobError(`${showLocation(location)} is a folder. Name a file in it.`, path);
+    await withinAsync(path, () => connectorFor(location));
+    return location;
+  }
+}
+
+function refuseMisplaced(later: readonly JobStage[], outputs: readonly JobOutput[]): void {
+  const own = outputs.flatMap(({ stages }) => stages);
+  const second = [...later, ...own].find(({ stage }) => stage === unload);
+  if (second)
+    throw new JobError(
+      "unload must be the first of the job's stages. To select records later, use strip.",
+      second.path,
+    );
+  const routing = own.find(({ stage }) => stage === route);
+  if (routing)
+    throw new JobError(
+      "route belongs in the job's stages. In an output, select records with strip's where.",
+      routing.path,
+    );
+}
+
+/** If all outputs do, records are decompressed once for all. */
+function needsValues({ stages, format, options }: JobOutput, chain: Chain): boolean {
+  return stages.length > 0
+    ? ['values', 'decompressed'].includes(stages[0].stage.reads ?? 'values')
+    : format.needs(chain.layout, options).length > 0;
+}
+
+function routeBit({ route: name, path }: JobOutput, routes: readonly string[] | undefined): number {
+  if (name === undefined) return 0;
+  if (routes?.includes(name)) return 2 ** routes.indexOf(name);
+  const message = routes
+    ? `There is no route ${name}. ${suggest(name, routes)}`
+    : `There is no route ${name}, because the job has no route stage.`;
+  throw filedUnder([...path, 'route'], new JobError(message));
+}

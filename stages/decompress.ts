@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { isCompressed, located } from '../adabas/layout.js';
+import { Notes } from '../adabas/notes.js';
+import { scannerFor } from '../adabas/records/scanner-for.js';
+import { ValueIndex } from '../adabas/records/value-index.js';
+import { sift } from './batch.js';
+import { perBatch } from './batch-transform.js';
+import { defineStage } from './stage.js';
+
+/** It copies nothing: it checks each record and notes where its values lie. Records are written out only where bytes are needed. */
+export const decompress = defineStage({
+  name: 'decompress',
+  options: z
+    .strictObject({
+      truncate: z.boolean().optional().describe('Cut text that is stored longer than its field (TRUNCATE).'),
+    })
+    .describe(
+      'Expands compressed records and checks packed and zoned numbers. Decompressed records are checked and passed on.',
+    ),
+  reads: 'anything',
+  plan({ truncate }, layout) {
+    if (layout.form === 'located') return { layout, transform: perBatch((batch) => batch) };
+    const notes = new Notes();
+    const scanner = scannerFor(layout, { notes, truncate });
+    let size = 1024;
+
+    const transform = perBatch((batch) => {
+      if (batch.values) return batch;
+      const { bytes, starts, ends } = batch;
+      const index = new ValueIndex(size + (size >> 3));
+      const frames = new Int32Array(batch.count);
+      const kept = sift({ ...batch, values: { slots: index.slots, frames } }, (record) => {
+        frames[record] = scanner.scan(bytes, starts[record], ends[record], index);
+      });
+      size = index.size;
+      return { ...kept, values: { slots: index.slots, frames: kept.values?.frames ?? frames } };
+    }, notes);
+    return { layout: isCompressed(layout) || layout.padded ? located(layout) : layout, transform };
+  },
+});

@@ -1,0 +1,79 @@
+// What turns batches into the bytes of files.
+import { type z } from 'zod';
+import { type Layout } from '../../adabas/layout.js';
+import { type Notes } from '../../adabas/notes.js';
+import { type Batch, sift, type Tally } from '../batch.js';
+import { type PlanContext, type StageUse } from '../stage.js';
+
+export interface Format<Options = unknown> {
+  readonly name: string;
+  /** In lower case, with the dot. */
+  readonly extensions: readonly string[];
+  /** The keys that an output of this format has beside `to`, `format`, `route` and `stages`. */
+  readonly options: z.ZodType<Options>;
+  /** The stages that the layout must go through first. `values` and `records` are as a stage's `reads`. */
+  needs(layout: Layout, options: Options): readonly (StageUse | 'values' | 'records')[];
+  plan(options: Options, layout: Layout, context: FormatContext): Encoder | Promise<Encoder>;
+}
+
+export interface FormatContext extends PlanContext {
+  /** Where the output goes. */
+  readonly to: string;
+  /** Whether the job reads or writes this location already. */
+  taken(location: string): boolean;
+  /** Leave out the tuned path. Tests and the benchmark compare the two. */
+  readonly general: boolean;
+}
+
+export interface OutputFile {
+  readonly location: string;
+  /** Set for a table. */
+  readonly columns?: readonly string[];
+  /** What precedes the first row. */
+  readonly head?: Buffer;
+  readonly executable?: boolean;
+}
+
+export interface Encoded {
+  /** By file: bytes to append, and the rows in them. */
+  readonly parts: readonly (Buffer | undefined)[];
+  readonly rows: readonly number[];
+  /** Whole files that planning could not name. */
+  readonly others?: readonly { readonly location: string; readonly bytes: Buffer }[];
+  readonly written: number;
+  readonly tally: Tally;
+}
+
+export interface Encoder {
+  readonly files: readonly OutputFile[];
+  readonly notes?: Notes;
+  encode(batch: Batch): Encoded | Promise<Encoded>;
+  /** The last bytes of each file. */
+  finish?(): Encoded['parts'] | Promise<Encoded['parts']>;
+}
+
+export function defineFormat<Options>(format: Format<Options>): Format<Options> {
+  return format;
+}
+
+/** As `sift`, for an encoder: once it has written the layout's limit, the other records are filtered. */
+export function siftUpTo({ limit = Infinity }: Layout): (batch: Batch, write: (record: number) => void) => Batch {
+  if (limit === Infinity) return sift;
+  let written = 0;
+  return (batch, write) => sift(batch, (record) => written < limit && (write(record), ++written > 0));
+}
+
+/** `out/employees.csv.gz` is `out/employees` and `.csv.gz`. */
+export function splitExtension(location: string): [stem: string, extension: string] {
+  const extension = /(?<=[^/\\])(\.[^./\\]+)?\.gz$|(?<=[^/\\])\.[^./\\]+$/i.exec(location)?.[0] ?? '';
+  return [location.slice(0, location.length - extension.length), extension];
+}
+
+/** A file that accompanies the output: `out/x.fdt` for `out/x.dat`, or `out/x.dat.fdt` if the job has the first already. */
+export function beside(
+  { to, taken }: Pick<FormatContext, 'to'> & { taken: (location: string) => boolean },
+  extension: string,
+): string {
+  const usual = splitExtension(to)[0] + extension;
+  return usual === to || taken(usual) ? to + extension : usual;
+}

@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { type ByteSink } from '../../adabas/byte-sink.js';
+import { Notes } from '../../adabas/notes.js';
+import { defineFormat } from './format.js';
+import { tunedJsonRows } from './jsonl-tuned.js';
+import { asJson, columnReader, emptyOption, type Showing, showing } from './shown.js';
+import { type RowWriter, tableEncoder } from './table-encoder.js';
+import { locationsOf, needsOfTables, type Table, tablesOf } from './tables.js';
+
+export const jsonl = defineFormat({
+  name: 'jsonl',
+  extensions: ['.jsonl', '.ndjson'],
+  options: z.strictObject({ empty: emptyOption }),
+  needs: needsOfTables,
+  plan({ empty }, layout, context) {
+    const tables = tablesOf(layout, 'json');
+    const locations = locationsOf(tables, context.to);
+    const notes = new Notes();
+    const how = showing(layout, empty, notes);
+    return {
+      notes,
+      files: tables.map(({ columns }, at) => ({ location: locations[at], columns: columns.map(({ name }) => name) })),
+      encode: tableEncoder(tables, layout, (table, sink) =>
+        (context.general ? generalJsonRows : tunedJsonRows)(table, how, sink),
+      ),
+    };
+  },
+});
+
+function generalJsonRows({ columns }: Table, how: Showing, sink: ByteSink): RowWriter {
+  const members = columns.map((column) => {
+    const [key, read] = [JSON.stringify(column.name), columnReader(column, how)];
+    const json = column.kind === 'value' ? asJson(column.item.field) : (text: string | null) => text ?? 'null';
+    return (...row: Parameters<RowWriter>) => `${key}:${json(read(...row))}`;
+  });
+  return (cursor, row) => sink.text(`{${members.map((member) => member(cursor, row)).join(',')}}\n`);
+}

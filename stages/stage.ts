@@ -1,0 +1,60 @@
+// The one interface of built-in and user-written stages.
+import { type Transform } from 'node:stream';
+import { type z } from 'zod';
+import { type Layout } from '../adabas/layout.js';
+
+export interface Stage<Options = unknown> {
+  /** As written in a job's `stages`. */
+  readonly name: string;
+  /** Checks the options, and describes them to editors and in the docs. A stage that is given none gets `{}`. */
+  readonly options: z.ZodType<Options>;
+  /**
+   * What the batches must be. The planner adds the stages that make them so.
+   * - `values` (the default): decompressed, for `mapRecords`.
+   * - `records`: whole records in `bytes`, compressed if they are so at that point.
+   * - `decompressed`: both of these.
+   * - `anything`: as they come.
+   */
+  readonly reads?: 'values' | 'records' | 'decompressed' | 'anything';
+  /** Stages that these options stand for, to be run before this one. */
+  before?(options: Options): readonly StageUse[];
+  /** Raises every error that needs no data. */
+  plan(options: Options, layout: Layout, context: PlanContext): PlannedStage | Promise<PlannedStage>;
+}
+
+export interface StageUse {
+  readonly stage: Stage;
+  readonly options: unknown;
+}
+
+export interface PlannedStage {
+  /** Of the batches that come out. */
+  readonly layout: Layout;
+  /** In object mode, from batches to batches. */
+  readonly transform: Transform;
+  /** Lines for `adaflow check`. */
+  readonly details?: readonly string[];
+  /** Asked once the job has run. */
+  report?(): Report;
+}
+
+/** Figures for the summary. */
+export interface Report {
+  readonly figures: Record<string, number>;
+  readonly tables?: readonly { readonly title: string; readonly rows: readonly Record<string, string | number>[] }[];
+}
+
+/** Paths are relative to the job file. */
+export interface PlanContext {
+  /** Whether this is the last stage that the job names before an output. */
+  readonly last: boolean;
+  warn(message: string): void;
+  readText(path: string): Promise<string>;
+  /** The default export of a JavaScript module. */
+  load(path: string): Promise<unknown>;
+}
+
+/** Gives `plan` the type of the options. */
+export function defineStage<Options>(stage: Stage<Options>): Stage<Options> {
+  return stage;
+}

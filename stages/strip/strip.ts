@@ -1,0 +1,96 @@
+import { JobError, within } from '../../adabas/errors.js';
+import { compileTest } from '../../adabas/expressions/compile.js';
+import { type Entry } from '../../adabas/fdt.js';
+import { type Layout, located } from '../../adabas/layout.js';
+import { Notes } from '../../adabas/notes.js';
+import { type Axis, Scope } from '../../adabas/records/scope.js';
+import { Cursor } from '../../adabas/records/value-index.js';
+import { type Batch, point, sift } from '../batch.js';
+import { perBatch } from '../batch-transform.js';
+import { siftUpTo } from '../formats/format.js';
+import { leewayOf } from '../options.js';
+import { reshaping } from '../reshape.js';
+import { defineStage } from '../stage.js';
+import { arrange } from './arrange.js';
+import { Occurrences } from './occurrences.js';
+import { type StripOptions, stripOptions } from './options.js';
+import { type Pick, Picker } from './picks.js';
+import { spread } from './spread.js';
+
+type Test = (cursor: Cursor) => boolean;
+
+export const strip = defineStage({
+  name: 'strip',
+  options: stripOptions,
+  plan(options, layout, context) {
+    const notes = new Notes();
+    const scope = new Scope(layout);
+    const { where } = options;
+    const tests = where === undefined ? [] : [within(['where'], () => compileTest(where, scope))];
+    const chosen = chooseFields(options, scope, notes);
+    const steps = [selection([...tests, ...chosen.tests]), ...chosen.steps];
+    // The limit is on records written, and an output can still reject some. So one that follows directly applies it.
+    const { limit } = options;
+    const upToLimit = siftUpTo({ ...layout, limit });
+    if (limit !== undefined && !context.last) steps.push((batch) => upToLimit(batch, () => undefined));
+    return {
+      layout: { ...chosen.layout, limit: context.last ? limit : undefined },
+      transform: perBatch((batch) => steps.reduce((result, step) => step(result), batch), notes),
+    };
+  },
+});
+
+function selection(tests: readonly Test[]): (batch: Batch) => Batch {
+  if (tests.length === 0) return (batch) => batch;
+  const cursor = new Cursor();
+  const test = tests.reduce((first, second) => (record) => first(record) && second(record));
+  return (batch) => sift(batch, (record) => test(point(cursor, batch, record)));
+}
+
+function chooseFields(
+  options: StripOptions,
+  scope: Scope,
+  notes: Notes,
+): { layout: Layout; steps: ((batch: Batch) => Batch)[]; tests: Test[] } {
+  const { layout } = scope;
+  const repeat = options.repeat ?? layout.extract?.repeat;
+  const overlaid = layout.fdt.fields.some(({ field }) => field.overlay);
+  if (
+    !options.fields &&
+    !options.let &&
+    !options.occurrences &&
+    !options.occurrence_where &&
+    repeat !== 'columns' &&
+    !overlaid
+  ) {
+    return { layout: { ...layout, extract: { ...layout.extract, repeat } }, steps: [], tests: [] };
+  }
+
+  const picker = new Picker(scope);
+  const picks = picker.all(options.fields, options.let ?? {});
+  const occurrences = new Occurrences(options, scope, leewayOf('strip', options, layout.fdt, notes), notes);
+  const { fdt, recipes, key, numbered } = arrange(picks, layout.fdt, occurrences, picker.groupNames);
+  occurrences.checkAllUsed();
+  if (picks.filter((pick) => 'of' in pick).length > 1)
+    throw new JobError('Name ISN or RECORD once. For a second column, use let.', ['fields']);
+  const axes = new Set(picks.flatMap((pick) => ('of' in pick ? [] : axesOf(pick))));
+  // In `rows`, a record without occurrences still gives a row. One whose occurrences all fail a filter gives none.
+  const tests = repeat === 'rows' ? [...axes].flatMap((axis) => occurrences.anyOf(axis) ?? []) : [];
+  const extract = { key: options.fields ? key : layout.extract?.key, repeat, numbered };
+  const newNulls = picks.some((pick) => 'field' in pick && !pick.original && pick.field.options.has('NC'));
+  const stripped: Layout = { ...located(layout), fdt, extract, nullIndicators: layout.nullIndicators || newNulls };
+  const steps = [reshaping(fdt, recipes)];
+  if (repeat !== 'columns') return { layout: stripped, steps, tests };
+
+  const limitOf = (entry: Entry) => recipes.get(entry.name)?.loop?.limit;
+  const flat = spread(stripped, limitOf);
+  return {
+    layout: { ...stripped, fdt: flat.fdt, nullIndicators: true, extract: { key: flat.key, repeat } },
+    steps: [...steps, reshaping(flat.fdt, flat.recipes)],
+    tests,
+  };
+}
+
+function axesOf({ group, list }: Pick): Axis[] {
+  return [group, list].filter((axis) => axis !== undefined);
+}

@@ -1,0 +1,115 @@
+// From the bytes of the inputs to batches of records.
+import { Fault } from '../adabas/fault.js';
+import { type Cut, type Damage, type RecordSource } from '../adabas/framing/cut.js';
+import { Contents, type Opener, openerFor } from '../adabas/input/envelope.js';
+import { FdtRecords } from '../adabas/input/fdt-records.js';
+import { type Reading } from '../adabas/input/reading.js';
+import { recordSourceFor } from '../adabas/input/record-source.js';
+import { Notes } from '../adabas/notes.js';
+import { type Batch, batchOf, newSource, select, reject } from './batch.js';
+import { sign } from './batch-transform.js';
+
+/** Numbers that a batch's value index may need for the records' own frames. It bounds batches of short records with many fields. */
+const INDEX_BUDGET = 1 << 18;
+
+export class Unloader {
+  /** Records so far, through all inputs. */
+  count = 0;
+  /** Set once the input cannot be followed any further. */
+  damage?: Damage;
+  private source: RecordSource;
+  /** Records that the job says are the FDT's, and that are still to come in this input. */
+  private toSkip = 0;
+  private readonly open: Opener;
+  private readonly contents = new Contents();
+  private readonly fdtRecords?: FdtRecords;
+  private readonly known: Buffer[] = [];
+  private readonly notes = new Notes();
+  private readonly skippedFdt = this.notes.counter('skipped', "Records that hold the unload's FDT.");
+  private readonly skippedEntries = this.notes.counter(
+    'skipped',
+    'Sets of descriptor entries, one for each record that has them.',
+  );
+
+  constructor(private readonly reading: Reading) {
+    this.open = openerFor(reading);
+    this.source = this.nextInput();
+    if (reading.kind !== 'compressed') return;
+    this.fdtRecords = new FdtRecords(reading.layout, this.open);
+    this.known = [...reading.preamble.records];
+  }
+
+  /** `last` ends one input, and the next chunk begins another. */
+  *push(chunk: Buffer, last: boolean): Generator<Batch> {
+    const cut = this.source.push(chunk, last);
+    const most = Math.ceil(INDEX_BUDGET / (this.reading.layout.fdt.items.length * 2));
+    for (let first = 0; first < cut.count; first += most)
+      yield this.batch(cut, first, Math.min(cut.count, first + most));
+    this.damage = cut.damage;
+    if (last) this.source = this.nextInput();
+  }
+
+  private nextInput(): RecordSource {
+    const { reading } = this;
+    this.toSkip = reading.kind === 'compressed' && reading.preamble.stated ? reading.preamble.records.length : 0;
+    return recordSourceFor(reading);
+  }
+
+  private batch(cut: Cut, from: number, to: number): Batch {
+    const { bytes } = cut;
+    const { contents } = this;
+    const source = newSource(bytes, to - from);
+    const batch = batchOf(source);
+    const kept = new Int32Array(to - from);
+    let [count, withEntries] = [0, 0];
+    for (let position = from, row = 0; position < to; position++, row++) {
+      const start = (source.starts[row] = cut.starts[position]);
+      const end = (source.ends[row] = cut.ends[position]);
+      const unjoined = cut.faults.size > 0 ? cut.faults.get(position) : undefined;
+      let fault = unjoined ?? this.open(bytes, start, end, contents);
+      if (this.fdtRecords && this.isFdt(bytes, start, end, fault)) continue;
+      if (!fault && contents.end < end) {
+        fault = this.shortened(bytes, end);
+        withEntries += Number(!fault);
+      }
+      batch.starts[row] = contents.start;
+      batch.ends[row] = contents.end;
+      source.isns[row] = unjoined ? 0 : contents.isn;
+      source.offsets[row] = cut.offsets[position];
+      source.numbers[row] = ++this.count;
+      batch.tally.read++;
+      if (fault) reject(batch, row, fault);
+      else kept[count++] = row;
+    }
+    this.skippedEntries(withEntries);
+    sign(batch.tally, 'unload', this.notes);
+    return count === batch.count ? batch : select(batch, kept.subarray(0, count));
+  }
+
+  private isFdt(bytes: Buffer, start: number, end: number, fault: Fault | undefined): boolean {
+    const { known } = this;
+    let suspect = this.toSkip > 0 || fault !== undefined;
+    for (let i = 0; i < known.length && !suspect; i++) suspect = known[i].length === end - start;
+    if (!suspect) return false;
+    const record = bytes.subarray(start, end);
+    if (this.toSkip > 0) this.toSkip--;
+    else if (!this.fdtRecords?.repeats(record, known)) return false;
+    this.skippedFdt();
+    return true;
+  }
+
+  /** A length that was damaged to less would turn the record's last fields into descriptor entries, and lose them. */
+  private shortened(bytes: Buffer, end: number): Fault | undefined {
+    const { reading, contents } = this;
+    if (
+      reading.kind !== 'compressed' ||
+      !reading.preamble.short ||
+      !this.fdtRecords?.parses(bytes, contents.start, end)
+    )
+      return undefined;
+    return new Fault(
+      'bad-length',
+      `The record's length leaves out its last ${end - contents.end} bytes, which are fields and not descriptor entries.`,
+    );
+  }
+}
