@@ -22,7 +22,12 @@ export async function stageOnDisk(location: string, { executable = false } = {})
   };
 }
 
+/** The disk catches up while the job runs, so that little is left to wait for at the end. */
+const SYNC_EVERY = 32 * 1024 * 1024;
+
 class DiskFile implements StagedFile {
+  private unsynced = 0;
+  private syncing?: Promise<void>;
   private published = false;
   /** Whether an earlier file is kept under `earlier`. */
   private kept = false;
@@ -59,9 +64,16 @@ class DiskFile implements StagedFile {
 
   async write(bytes: Buffer): Promise<void> {
     for (let at = 0; at < bytes.length;) at += (await this.handle.write(bytes, at)).bytesWritten;
+    this.unsynced += bytes.length;
+    if (this.unsynced < SYNC_EVERY) return;
+    this.unsynced = 0;
+    await this.syncing;
+    this.syncing = this.handle.datasync();
+    this.syncing.catch(() => undefined);
   }
 
   async close(): Promise<void> {
+    await this.syncing;
     await this.handle.sync();
     await this.handle.close();
   }

@@ -60,7 +60,7 @@ class Planner {
     private readonly job: Job,
     private readonly options: PlanOptions,
   ) {
-    this.workspace = new Workspace(job.folder);
+    this.workspace = new Workspace(job.folder, options.general);
     if (job.file) this.workspace.read.add(job.file);
     this.targets = new Targets(this.workspace.read);
   }
@@ -120,7 +120,6 @@ class Planner {
       ...this.workspace.context(),
       last: true,
       to,
-      general: this.options.general ?? false,
       taken: (location: string) => this.targets.taken(location),
     };
     const encoder = await withinAsync(path, async () => format.plan(options, { ...chain.layout, limit }, context));

@@ -10,7 +10,10 @@ export class Workspace {
   /** Locations that no output may replace. */
   readonly read = new Set<string>();
 
-  constructor(private readonly folder: string) {}
+  constructor(
+    private readonly folder: string,
+    private readonly general = false,
+  ) {}
 
   readonly warn = (message: string): void => void this.warnings.add(message);
 
@@ -28,7 +31,7 @@ export class Workspace {
   readonly load = (path: string): Promise<unknown> => loadModule(this.reading(path));
 
   context(): Omit<PlanContext, 'last'> {
-    return { warn: this.warn, readText: this.readText, load: this.load };
+    return { general: this.general, warn: this.warn, readText: this.readText, load: this.load };
   }
 
   private reading(path: string): string {

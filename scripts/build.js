@@ -3,9 +3,27 @@ import { execFileSync, execSync } from 'node:child_process';
 import { chmodSync, existsSync, rmSync } from 'node:fs';
 
 const TSC = 'node_modules/typescript/bin/tsc';
+const ASC = 'node_modules/assemblyscript/bin/asc.js';
 
 // A global install from git does not fetch the development dependencies.
 if (!existsSync(TSC)) execSync('npm ci --global=false --prefix . --include=dev --ignore-scripts', { stdio: 'inherit' });
-rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, [TSC], { stdio: 'inherit' });
+const run = (...args) => execFileSync(process.execPath, args, { stdio: 'inherit' });
+
+// The tests pass --noCheck, and may run side by side with a build that is in use.
+if (process.argv.length === 2) rmSync('dist', { recursive: true, force: true });
+run(TSC, ...process.argv.slice(2));
+run(
+  ASC,
+  'kernel/index.ts',
+  '--outFile',
+  'dist/kernel.wasm',
+  '-O3',
+  '--enable',
+  'simd',
+  '--runtime',
+  'stub',
+  '--noAssert',
+  '--use',
+  'abort=',
+);
 chmodSync('dist/cli/main.js', 0o755);

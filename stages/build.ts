@@ -26,7 +26,7 @@ export function builder(
       frames[record] = writer.write(point(cursor, batch, record));
       ends[record] = writer.sink.at;
     });
-    const values = { slots: index.slots, frames: kept.values?.frames ?? frames };
+    const values = { slots: index.used, frames: kept.values?.frames ?? frames };
     return { ...kept, bytes: writer.sink.take(), values, built: options.strictCounts || !writer.overflowed };
   };
 }

@@ -6,6 +6,7 @@ import { ValueIndex } from '../adabas/records/value-index.js';
 import { sift } from './batch.js';
 import { perBatch } from './batch-transform.js';
 import { defineStage } from './stage.js';
+import { tunedScan } from './tuned/scan.js';
 
 /** It copies nothing: it checks each record and notes where its values lie. Records are written out only where bytes are needed. */
 export const decompress = defineStage({
@@ -18,22 +19,25 @@ export const decompress = defineStage({
       'Expands compressed records and checks packed and zoned numbers. Decompressed records are checked and passed on.',
     ),
   reads: 'anything',
-  plan({ truncate }, layout) {
+  plan({ truncate }, layout, context) {
     if (layout.form === 'located') return { layout, transform: perBatch((batch) => batch) };
     const notes = new Notes();
     const scanner = scannerFor(layout, { notes, truncate });
-    let size = 1024;
+    const tuned = context.general ? undefined : tunedScan(layout);
 
     const transform = perBatch((batch) => {
       if (batch.values) return batch;
       const { bytes, starts, ends } = batch;
-      const index = new ValueIndex(size + (size >> 3));
-      const frames = new Int32Array(batch.count);
-      const kept = sift({ ...batch, values: { slots: index.slots, frames } }, (record) => {
-        frames[record] = scanner.scan(bytes, starts[record], ends[record], index);
+      const { index, frames } = tuned?.(batch) ?? {
+        index: new ValueIndex(),
+        frames: new Int32Array(batch.count).fill(-1),
+      };
+      const scanned = { ...batch, values: { slots: index.slots, frames } };
+      if (!frames.includes(-1)) return scanned;
+      const kept = sift(scanned, (record) => {
+        if (frames[record] < 0) frames[record] = scanner.scan(bytes, starts[record], ends[record], index);
       });
-      size = index.size;
-      return { ...kept, values: { slots: index.slots, frames: kept.values?.frames ?? frames } };
+      return { ...kept, values: { slots: index.used, frames: kept.values?.frames ?? frames } };
     }, notes);
     return { layout: isCompressed(layout) || layout.padded ? located(layout) : layout, transform };
   },

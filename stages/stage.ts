@@ -48,6 +48,8 @@ export interface Report {
 export interface PlanContext {
   /** Whether this is the last stage that the job names before an output. */
   readonly last: boolean;
+  /** Leave out the tuned path. Tests and the benchmark compare the two. */
+  readonly general: boolean;
   warn(message: string): void;
   readText(path: string): Promise<string>;
   /** The default export of a JavaScript module. */

@@ -46,9 +46,9 @@ export class BackupScanner extends CompressedScanner {
   }
 
   /** Whether the group counts as one field or as its members changes nothing if no value follows. */
-  protected override skipUnusual(step: Step): void {
-    if (step.shape !== Shape.Periodic) return super.skipUnusual(step);
-    if (this.at < this.end && this.skip >= step.members.length && step.members.length > 1) {
+  protected override skipUnusual(step: Step, covered: number): void {
+    if (step.shape !== Shape.Periodic) return super.skipUnusual(step, covered);
+    if (covered >= step.members.length && step.members.length > 1) {
       throw unverified('an empty-field counter over a periodic group');
     }
   }

@@ -40,40 +40,57 @@ export class CompressedScanner extends Scanner {
   }
 
   protected fields(steps: readonly Step[], frame: number): void {
-    const { bytes, end, index } = this;
+    const { bytes, end } = this;
+    // The hot loop keeps these in variables, and hands them over only around a call.
+    let { at, skip } = this;
+    let { slots } = this.index;
     let position = 0;
     try {
       for (; position < steps.length; position++) {
         const step = steps[position];
         const slot = frame + step.slot;
-        if (this.skip === 0) {
-          if (this.at >= end) {
-            index.set(slot, 0, step.nullable ? NULL : 0);
+        if (skip === 0 && at < end) {
+          const byte = bytes[at];
+          if (byte <= step.usualLength && byte > 0 && at + byte <= end) {
+            if (step.check === Check.Packed) checkPacked(bytes, at + 1, byte - 1);
+            slots[slot] = at + 1;
+            slots[slot + 1] = byte - 1;
+            at += byte;
             continue;
           }
-          const byte = bytes[this.at];
           // An FI value has no length before it, so its first byte can be anything.
           if (byte <= ESCAPE || (step.fixedStorage && step.shape === Shape.Single)) {
+            this.at = at;
+            this.skip = 0;
             if (step.shape === Shape.Single) this.value(step, slot);
             else this.repeating(step, slot);
+            ({ at, skip } = this);
+            ({ slots } = this.index);
             continue;
           }
-          this.skip = byte - ESCAPE;
-          this.at++;
+          skip = byte - ESCAPE;
+          at++;
         }
-        if (!step.skippable || step.shape === Shape.Periodic) this.skipUnusual(step);
-        this.skip--;
-        index.set(slot, 0, step.nullable ? NULL : 0);
+        if (skip > 0) {
+          if (!step.skippable || step.shape === Shape.Periodic) this.skipUnusual(step, at < end ? skip : 0);
+          skip--;
+        }
+        slots[slot] = 0;
+        slots[slot + 1] = step.nullable ? NULL : 0;
       }
     } catch (error) {
       throw locate(error, steps[position].entry);
     }
+    this.at = at;
+    this.skip = skip;
   }
 
-  protected skipUnusual(step: Step): void {
+  /** `covered` is the number of fields that the counter has still to cover, or 0 if no value follows them. */
+  protected skipUnusual(step: Step, covered: number): void {
     if (step.shape !== Shape.Periodic) {
       throw new Fault('bad-count', 'An empty-field counter covers this field, which has neither NU nor NC.', WRONG_FDT);
     }
+    if (covered === 0) return;
     this.note(
       step,
       'assumed',
@@ -123,7 +140,9 @@ export class CompressedScanner extends Scanner {
     this.at = start + length;
     if (step.check === Check.Packed) {
       checkPacked(bytes, start, length);
-      if (step.field.format === 'U' && length * 2 - 1 > step.capacity) return this.settle(step, slot, start, length);
+      if (step.zoned && length * 2 - 1 > step.capacity && (length * 2 - 2 > step.capacity || bytes[start] > 0x0f)) {
+        return this.settle(step, slot, start, length);
+      }
     }
     if (length > step.capacity || step.prefix === 4) return this.settle(step, slot, start, length);
     this.index.set(slot, start, length);

@@ -47,7 +47,7 @@ export class Reshaper {
 
   /** Ends a batch whose bytes were `bytes`. */
   take(bytes: Buffer): { bytes: Buffer; slots: Int32Array } {
-    const { slots, size } = this.index;
+    const { used: slots, size } = this.index;
     this.index = new ValueIndex(size + 1024);
     return { bytes: this.computed.at > 0 ? Buffer.concat([bytes, this.computed.take()]) : bytes, slots };
   }

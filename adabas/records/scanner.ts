@@ -53,6 +53,9 @@ export class Step {
   readonly prefix: number = 0;
   readonly capacity: number = 0;
   readonly fixedStorage: boolean = false;
+  readonly zoned: boolean = false;
+  /** Compressed, a single value whose length byte is at most this needs no further thought. */
+  readonly usualLength: number = 0;
   readonly nullable: boolean = false;
   /** NU; for a periodic group, all its members. */
   readonly suppressed: boolean;
@@ -83,6 +86,13 @@ export class Step {
     this.prefix = prefixSize(field);
     this.capacity = capacity(field);
     this.fixedStorage = field.options.has('FI');
+    this.zoned = field.format === 'U';
+    const usual =
+      !item.multiple &&
+      !this.fixedStorage &&
+      this.prefix !== 4 &&
+      (layout.form !== 'backup' || !'FG'.includes(field.format));
+    if (usual) this.usualLength = Math.min(this.zoned ? (this.capacity + 1) >> 1 : this.capacity, 126) + 1;
     this.nullable = field.options.has('NC');
     this.suppressed = field.options.has('NU');
     this.skippable = this.suppressed || this.nullable || item.multiple;

@@ -17,8 +17,15 @@ export class ValueIndex {
   slots: Int32Array;
   size = 0;
 
-  constructor(capacity = 1024) {
-    this.slots = new Int32Array(capacity);
+  /** From its capacity, or from the numbers that it has already. */
+  constructor(start: number | Int32Array = 1024) {
+    this.slots = typeof start === 'number' ? new Int32Array(start) : start;
+    if (typeof start !== 'number') this.size = start.length;
+  }
+
+  /** The numbers that are in use. */
+  get used(): Int32Array {
+    return this.slots.subarray(0, this.size);
   }
 
   /** The position of `size` new numbers, which the caller must all set. `slots` may be a new array afterwards. */

@@ -1,8 +1,8 @@
 import { type z } from 'zod';
 import { Notes } from '../../adabas/notes.js';
-import { csvOptions, dialectOf, isCommon } from './csv-dialect.js';
+import { type Shape } from '../tuned/program.js';
+import { csvOptions, type Dialect, dialectOf, isCommon } from './csv-dialect.js';
 import { generalCsvRows, headerOf } from './csv-general.js';
-import { csvSyntax, tunedCsvRows } from './csv-tuned.js';
 import { type Format } from './format.js';
 import { showing } from './shown.js';
 import { tableEncoder } from './table-encoder.js';
@@ -20,7 +20,7 @@ function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof 
       const locations = locationsOf(tables, context.to);
       const notes = new Notes();
       const how = showing(layout, options.empty, notes);
-      const syntaxes = { several: csvSyntax(dialect, false), alone: csvSyntax(dialect, true) };
+      const tuned = !context.general && isCommon(dialect) && !tables[0].columns.some(({ kind }) => kind === 'nested');
       return {
         notes,
         files: tables.map((table, at) => ({
@@ -28,12 +28,29 @@ function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof 
           columns: table.columns.map((column) => column.name),
           head: headerOf(table, dialect),
         })),
-        encode: tableEncoder(tables, layout, (table, sink) =>
-          context.general || !isCommon(dialect) || table.columns.some(({ kind }) => kind === 'nested')
-            ? generalCsvRows(table, how, dialect, sink)
-            : tunedCsvRows(table, how, dialect, syntaxes[table.columns.length === 1 ? 'alone' : 'several'], sink),
+        encode: tableEncoder(
+          tables,
+          how,
+          (table, sink) => generalCsvRows(table, how, dialect, sink),
+          tuned ? shapeOf(dialect) : undefined,
         ),
       };
+    },
+  };
+}
+
+function shapeOf({ delimiter, lineEnd }: Dialect): Shape {
+  const needsQuotes = (text: string) => /["\r\n]/.test(text) || text.includes(delimiter);
+  const escape = (text: string) => text.replaceAll('"', '""');
+  return {
+    json: false,
+    escape,
+    needsQuotes,
+    before: (_, position) => (position === 0 ? '' : delimiter),
+    end: lineEnd,
+    show(text, field, alone) {
+      if (text === '') return alone || field.options.has('NC') ? '""' : '';
+      return text !== null && needsQuotes(text) ? `"${escape(text)}"` : (text ?? '');
     },
   };
 }

@@ -21,8 +21,6 @@ export interface FormatContext extends PlanContext {
   readonly to: string;
   /** Whether the job reads or writes this location already. */
   taken(location: string): boolean;
-  /** Leave out the tuned path. Tests and the benchmark compare the two. */
-  readonly general: boolean;
 }
 
 export interface OutputFile {
@@ -56,8 +54,10 @@ export function defineFormat<Options>(format: Format<Options>): Format<Options> 
   return format;
 }
 
+export type Sift = (batch: Batch, write: (record: number) => void) => Batch;
+
 /** As `sift`, for an encoder: once it has written the layout's limit, the other records are filtered. */
-export function siftUpTo({ limit = Infinity }: Layout): (batch: Batch, write: (record: number) => void) => Batch {
+export function siftUpTo({ limit = Infinity }: Layout): Sift {
   if (limit === Infinity) return sift;
   let written = 0;
   return (batch, write) => sift(batch, (record) => written < limit && (write(record), ++written > 0));

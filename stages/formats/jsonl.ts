@@ -1,11 +1,20 @@
 import { z } from 'zod';
 import { type ByteSink } from '../../adabas/byte-sink.js';
 import { Notes } from '../../adabas/notes.js';
+import { type Shape } from '../tuned/program.js';
 import { defineFormat } from './format.js';
-import { tunedJsonRows } from './jsonl-tuned.js';
 import { asJson, columnReader, emptyOption, type Showing, showing } from './shown.js';
 import { type RowWriter, tableEncoder } from './table-encoder.js';
 import { locationsOf, needsOfTables, type Table, tablesOf } from './tables.js';
+
+const SHAPE: Shape = {
+  json: true,
+  escape: (char) => JSON.stringify(char).slice(1, -1),
+  needsQuotes: () => false,
+  before: (name, position) => `${position === 0 ? '{' : ','}${JSON.stringify(name)}:`,
+  end: '}\n',
+  show: (text, field) => asJson(field)(text),
+};
 
 export const jsonl = defineFormat({
   name: 'jsonl',
@@ -20,8 +29,11 @@ export const jsonl = defineFormat({
     return {
       notes,
       files: tables.map(({ columns }, at) => ({ location: locations[at], columns: columns.map(({ name }) => name) })),
-      encode: tableEncoder(tables, layout, (table, sink) =>
-        (context.general ? generalJsonRows : tunedJsonRows)(table, how, sink),
+      encode: tableEncoder(
+        tables,
+        how,
+        (table, sink) => generalJsonRows(table, how, sink),
+        context.general ? undefined : SHAPE,
       ),
     };
   },

@@ -2,22 +2,39 @@ import { ByteSink } from '../../adabas/byte-sink.js';
 import { type Layout } from '../../adabas/layout.js';
 import { Cursor } from '../../adabas/records/value-index.js';
 import { type Batch, point } from '../batch.js';
-import { type Encoded, siftUpTo } from './format.js';
+import { type Shape } from '../tuned/program.js';
+import { tunedEncoder } from '../tuned/write.js';
+import { type Encoded, type Sift, siftUpTo } from './format.js';
+import { type Showing } from './shown.js';
 import { type Row, rowWalker, type Table } from './tables.js';
 
 export type RowWriter = (cursor: Cursor, row: Row) => void;
+type WriterFor = (table: Table, sink: ByteSink) => RowWriter;
 
-/** Writes each table's rows to a sink of its own. A record that is rejected leaves nothing in any of them. */
+/** By the tuned path if there is a `shape` for it, and else by the general path's row writers. */
 export function tableEncoder(
   tables: readonly Table[],
+  how: Showing,
+  writerFor: WriterFor,
+  shape?: Shape,
+): (batch: Batch) => Encoded {
+  const sift = siftUpTo(how.layout);
+  const tuned = shape && tunedEncoder(tables, how, shape, sift);
+  let general: ((batch: Batch) => Encoded) | undefined;
+  return (batch) => tuned?.(batch) ?? (general ??= generalEncoder(tables, how.layout, writerFor, sift))(batch);
+}
+
+/** Writes each table's rows to a sink of its own. A record that is rejected leaves nothing in any of them. */
+function generalEncoder(
+  tables: readonly Table[],
   layout: Layout,
-  writerFor: (table: Table, sink: ByteSink) => RowWriter,
+  writerFor: WriterFor,
+  sift: Sift,
 ): (batch: Batch) => Encoded {
   const sinks = tables.map(() => new ByteSink());
   const walkers = tables.map((table, at) => rowWalker(table, layout, writerFor(table, sinks[at])));
   const [marks, added] = [new Float64Array(tables.length), new Int32Array(tables.length)];
   const cursor = new Cursor();
-  const sift = siftUpTo(layout);
   return (batch) => {
     const rows = tables.map(() => 0);
     const { count, tally } = sift(batch, (record) => {

@@ -105,8 +105,12 @@ function axesOf(repeating: readonly Item[]): Pick<Table, 'group' | 'list'> {
   );
 }
 
+export function levelOf({ multiple, parent }: FieldItem): Level {
+  return multiple ? Level.Value : parent ? Level.Occurrence : Level.Record;
+}
+
 function valueOf(item: FieldItem): Column {
-  const level = item.multiple ? Level.Value : item.parent ? Level.Occurrence : Level.Record;
+  const level = levelOf(item);
   return { kind: 'value', name: columnName(item.field), item, level, slot: item.multiple ? 0 : item.slot };
 }
 

@@ -1,0 +1,5 @@
+// The tuned path's inner loops, in AssemblyScript. `npm run build` compiles them to dist/kernel.wasm.
+export { firstFree, reach } from './memory';
+export { scan } from './scan';
+export { translate } from './text';
+export { setBatch, setKeys, writeTable } from './write';

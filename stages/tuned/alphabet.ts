@@ -1,0 +1,34 @@
+import { type Codepage, UNASSIGNED } from '../../adabas/codepages/codepage.js';
+import { type Field } from '../../adabas/fdt.js';
+import { UNLIKE_TEXT } from '../../adabas/values/leeway.js';
+
+/** How a kind of file writes values. */
+export interface Syntax {
+  /** Whether all text is in quotes, as in JSON, and numbers that JSON cannot hold exactly. */
+  readonly json: boolean;
+  /** A character within quotes. */
+  escape(char: string): string;
+  needsQuotes(char: string): boolean;
+  /** A whole value. `alone` is set in a table of one column. */
+  show(text: string | null, field: Field, alone: boolean): string;
+}
+
+const SPECIAL = 0x80;
+
+export function hasAlphabet(page: Codepage): boolean {
+  return page.chars !== undefined || page.name === 'utf-8';
+}
+
+/** What each byte of a code page becomes, in the form that kernel/text.ts describes. */
+export function alphabetOf(page: Codepage, syntax: Syntax): Buffer {
+  const alphabet = Buffer.alloc(256 + 256 * 8).fill(SPECIAL, 0, 256);
+  for (let byte = 0; byte < 256; byte++) {
+    const char = page.chars?.[byte] ?? (byte < 0x80 ? String.fromCharCode(byte) : UNASSIGNED);
+    if (char === UNASSIGNED || UNLIKE_TEXT.test(char)) continue;
+    const entry = alphabet.subarray(256 + byte * 8);
+    entry[6] = entry.write(syntax.escape(char));
+    entry[7] = Number(syntax.needsQuotes(char));
+    if (entry[6] === 1 && !entry[7]) alphabet[byte] = entry[0];
+  }
+  return alphabet;
+}

@@ -1,0 +1,93 @@
+// Loads kernel/, and lays out its memory.
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+
+interface Exports {
+  memory: { buffer: ArrayBuffer };
+  firstFree(): number;
+  reach(end: number): void;
+  scan(
+    steps: number,
+    items: number,
+    counts: number,
+    little: number,
+    records: number,
+    starts: number,
+    ends: number,
+    frames: number,
+    input: number,
+    output: number,
+  ): number;
+  translate(alphabet: number, from: number, length: number, to: number): void;
+  setBatch(input: number, translation: number, alphabet: number, slots: number, frames: number, keys: number): void;
+  setKeys(from: number, records: number): void;
+  writeTable(ops: number, count: number, records: number, marks: number, output: number): void;
+}
+
+/** The arguments of `general` in kernel/write.ts. */
+export type General = (
+  op: number,
+  record: number,
+  occurrence: number,
+  position: number,
+  start: number,
+  length: number,
+  at: number,
+) => number;
+
+declare const WebAssembly:
+  | {
+      validate(code: Buffer): boolean;
+      Module: new (code: Buffer) => object;
+      Instance: new (module: object, imports: object) => { exports: Exports };
+    }
+  | undefined;
+
+/** Around each region, so that the kernel can read whole vectors at its edges. */
+const MARGIN = 64;
+/** The kernel's memory never shrinks, so a batch with a large object in it takes the general path. */
+export const LARGEST_BATCH = 8 * 1024 * 1024;
+
+let module: object | null | undefined;
+
+export class Kernel {
+  /** The first byte that no region has. */
+  top: number;
+
+  private constructor(readonly exports: Exports) {
+    this.top = exports.firstFree() + MARGIN;
+  }
+
+  /** Undefined on a processor without the vector instructions that it needs. */
+  static create(general: General = () => 0): Kernel | undefined {
+    if (typeof WebAssembly === 'undefined') return undefined;
+    if (module === undefined) {
+      const code = readFileSync(createRequire(import.meta.url).resolve('#kernel'));
+      module = WebAssembly.validate(code) ? new WebAssembly.Module(code) : null;
+    }
+    return module ? new Kernel(new WebAssembly.Instance(module, { write: { general } }).exports) : undefined;
+  }
+
+  /** The address of a new region. */
+  reserve(size: number): number {
+    const address = this.top;
+    this.top += Math.ceil(size / MARGIN) * MARGIN + MARGIN;
+    this.exports.reach(this.top);
+    return address;
+  }
+
+  put(data: ArrayBufferView): number {
+    const address = this.reserve(data.byteLength);
+    this.bytes(address, data.byteLength).set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
+    return address;
+  }
+
+  /** These views hold only until the memory next grows. */
+  bytes(address: number, length: number): Buffer {
+    return Buffer.from(this.exports.memory.buffer, address, length);
+  }
+
+  numbers(address: number, count: number): Int32Array {
+    return new Int32Array(this.exports.memory.buffer, address, count);
+  }
+}

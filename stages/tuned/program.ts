@@ -1,0 +1,161 @@
+// Turns a table's columns into ops for kernel/write.ts. They hold numbers only; names are in a region of their own.
+import { type Codepage } from '../../adabas/codepages/codepage.js';
+import { columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
+import { isLittleEndian, isPacked, textCodepage } from '../../adabas/layout.js';
+import { isBareInJson, kindOf } from '../../adabas/values/codec.js';
+import { type Showing } from '../formats/shown.js';
+import { type Column, Level, levelOf, type Table } from '../formats/tables.js';
+import { hasAlphabet, type Syntax } from './alphabet.js';
+import { emptiness, type Struct } from './structs.js';
+
+// prettier-ignore
+export const OP = [
+  'kind', 'before', 'beforeLength', 'level', 'slot', 'quoted', 'emptyIsNull', 'absent', 'absentLength', 'empty', 'emptyLength',
+  'alphabet', 'blank', 'scale', 'calendar', 'little', 'signedLength', 'inner', 'body', 'size', 'separator', 'outer', 'numbered',
+] as const;
+
+/** `item` is set if it writes a field's value. */
+export type Op = Struct<(typeof OP)[number]> & { item?: FieldItem };
+
+enum Kind {
+  Text,
+  Packed,
+  Zoned,
+  Binary,
+  General,
+  Key,
+  Index,
+  Loop,
+  EndOfRow,
+  Nothing,
+}
+
+const CALENDARS: readonly string[] = ['plain', 'natural-date', 'natural-time', 'date', 'datetime'];
+const BYTES_A_NUMBER = 4;
+
+/** How a row looks. */
+export interface Shape extends Syntax {
+  /** What precedes a column's value. */
+  before(name: string, position: number): string;
+  readonly end: string;
+}
+
+/** Where the kernel finds what the ops refer to. */
+export interface Regions {
+  text(bytes: Buffer): number;
+  alphabet(page: Codepage): number;
+}
+
+export class Program {
+  readonly ops: Op[] = [];
+  readonly alone: boolean;
+  /** Fixed text that the next op is to write first. */
+  private pending = '';
+
+  constructor(
+    table: Table,
+    private readonly how: Showing,
+    private readonly shape: Shape,
+    private readonly regions: Regions,
+  ) {
+    const { group, list, outer, columns } = table;
+    this.alone = columns.length === 1;
+    const row = () => {
+      columns.forEach((column, position) => this.column(column, position));
+      this.pending += shape.end;
+      this.add({ kind: Kind.EndOfRow });
+    };
+    const values = list ? () => this.loop(list, { outer }, row) : row;
+    if (group) this.loop(group, { outer }, values);
+    else values();
+  }
+
+  private column(column: Column, position: number): void {
+    this.pending += this.shape.before(column.name, position);
+    if (column.kind === 'value') this.value(column.item);
+    else if (column.kind === 'nested') this.nested(column.item);
+    else if (column.kind === 'index')
+      this.add({ kind: Kind.Index, level: column.level, ...word('absent', this.shape.json ? 'null' : '') });
+    else this.add({ kind: Kind.Key });
+  }
+
+  /** An MU or PE as a JSON array. */
+  private nested(item: Item): void {
+    if (item.kind === 'field' && !item.multiple) return this.value(item);
+    this.pending += '[';
+    this.loop(item, { separator: ','.charCodeAt(0) }, () => {
+      if (item.kind === 'field') return this.value(item);
+      item.members.forEach((member, position) => {
+        this.pending += this.shape.before(columnName(member.field), position);
+        this.nested(member);
+      });
+      this.pending += '}';
+      this.add({ kind: Kind.Nothing });
+    });
+    this.pending += ']';
+  }
+
+  private loop(item: Item, options: Op, body: () => void): void {
+    const [level, inner] =
+      item.kind === 'periodic'
+        ? [Level.Record, Level.Occurrence]
+        : [item.parent ? Level.Occurrence : Level.Record, Level.Value];
+    const size = (item.kind === 'field' ? 1 : item.members.length) * SLOT_SIZE * BYTES_A_NUMBER;
+    const numbered = this.how.layout.extract?.numbered?.has(entryOf(item).name);
+    const op = this.add({
+      ...options,
+      kind: Kind.Loop,
+      level,
+      inner,
+      slot: item.slot * BYTES_A_NUMBER,
+      size,
+      numbered,
+    });
+    const first = this.ops.length;
+    body();
+    op.body = this.ops.length - first;
+  }
+
+  private value(item: FieldItem): void {
+    const { field } = item;
+    const { layout, emptyIsNull } = this.how;
+    const page = textCodepage(field, layout.platform);
+    const kind = this.kindOf(field, page);
+    this.add({
+      ...emptiness(field, layout),
+      ...word('absent', this.shape.show(null, field, this.alone)),
+      ...word('empty', this.shape.show('', field, this.alone)),
+      item,
+      kind,
+      level: levelOf(item),
+      slot: item.multiple ? 0 : item.slot * BYTES_A_NUMBER,
+      quoted: this.shape.json && !isBareInJson(field),
+      emptyIsNull: emptyIsNull && field.options.has('NU') && kind !== Kind.General,
+      alphabet: kind === Kind.Text ? this.regions.alphabet(page) : 0,
+      blank: field.options.has('NB') ? -1 : page.blank[0],
+      scale: field.scale,
+      calendar: CALENDARS.indexOf(field.type),
+      little: isLittleEndian(field, layout.platform),
+      signedLength: field.format === 'F' ? field.length : 0,
+    });
+  }
+
+  private kindOf(field: Field, page: Codepage): Kind {
+    const kind = kindOf(field);
+    if (kind === 'text') return hasAlphabet(page) ? Kind.Text : Kind.General;
+    if ((kind !== 'decimal' && kind !== 'date') || !CALENDARS.includes(field.type)) return Kind.General;
+    if (isPacked(field, this.how.layout)) return Kind.Packed;
+    return field.format === 'U' ? Kind.Zoned : field.length > 0 && field.length <= 8 ? Kind.Binary : Kind.General;
+  }
+
+  private add(op: Op): Op {
+    const text = Buffer.from(this.pending);
+    this.pending = '';
+    this.ops.push({ ...op, before: this.regions.text(text), beforeLength: text.length });
+    return this.ops[this.ops.length - 1];
+  }
+}
+
+function word(name: 'absent' | 'empty', text: string): Op {
+  return { [name]: Buffer.from(text.padEnd(4)).readInt32LE(), [`${name}Length`]: text.length };
+}
