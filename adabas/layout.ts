@@ -9,6 +9,8 @@ export interface Platform {
   readonly wide: Codepage;
   readonly byteOrder: 'big' | 'little';
   readonly floats: 'ibm' | 'ieee';
+  /** Set if the code page is only the default for a mainframe. */
+  readonly assumed?: boolean;
 }
 
 /**

@@ -26,16 +26,14 @@ export async function readDefinitions(options: InputOptions, workspace: Workspac
   const text = (key: string, path: string) => withinAsync([key], () => workspace.readText(path, { codepage }));
   if (table !== undefined)
     codepage = applyOwnTable(codepage, await text('codepage_table', table), workspace.show(table));
-  const mainframe = withPlatformOptions(platformFor(codepage), options);
-  const open =
-    name === undefined && table === undefined
-      ? withPlatformOptions(platformFor(findCodepage('utf-8')), options)
-      : mainframe;
+  const assumed = name === undefined && table === undefined;
+  const mainframe = { ...withPlatformOptions(platformFor(codepage), options), assumed };
+  const open = assumed ? withPlatformOptions(platformFor(findCodepage('utf-8')), options) : mainframe;
 
   const given = fdtPath === undefined ? undefined : parseFdt(await text('fdt', fdtPath), workspace.show(fdtPath));
   const rows = ddmPath === undefined ? undefined : parseDdm(await text('ddm', ddmPath), workspace.show(ddmPath));
   const stated = given?.parameters.get('FACODE');
-  if (stated && name === undefined && table === undefined && Number(stated) !== 37) {
+  if (stated && assumed && Number(stated) !== 37) {
     throw new JobError(
       `The cards say FACODE=${stated}, and the job has no codepage. Set codepage: ${stated}, or the page that DECOMPRESS was given as UACODE.`,
       ['fdt'],

@@ -37,6 +37,8 @@ export class Run {
   private readonly sinks: OutputSink[];
   private readonly notes = new Map<string, NoteSummary>();
   private rejects: Rejects;
+  /** Counted before any stage of the user's can lose them. */
+  private unloaded = 0;
 
   constructor(private readonly plan: Plan) {
     this.source = new Source(plan.input);
@@ -57,7 +59,7 @@ export class Run {
       this.rejects = new Rejects(this.source, sinks.length > 1, rejectFile);
       await this.stream(signal);
       await Promise.all([...sinks.map((sink) => sink.close()), rejectFile?.sink.close()]);
-      sinks.forEach(({ counts }, at) => checkBalance(counts, plan.outputs[at]));
+      sinks.forEach(({ counts }, at) => checkBalance({ ...counts, read: this.unloaded }, plan.outputs[at]));
       signal?.throwIfAborted();
       await publication.publish();
     } catch (error) {
@@ -69,13 +71,16 @@ export class Run {
 
   private async stream(outer?: AbortSignal): Promise<void> {
     const { plan, source } = this;
+    outer?.throwIfAborted();
     const own = new AbortController();
     const signal = outer ? AbortSignal.any([outer, own.signal]) : own.signal;
     const branches = plan.outputs.map(({ bit }) => ({
       bit,
       stream: new PassThrough({ objectMode: true, highWaterMark: 1 }),
     }));
-    plan.steps[0].transform.once(ENOUGH, () => source.stop());
+    plan.steps[0].transform
+      .once(ENOUGH, () => source.stop())
+      .on('data', ({ tally }: Batch) => (this.unloaded += tally.read));
     const chains = [
       [Readable.from(source.batches(), { highWaterMark: 1 }), ...plan.steps.map(transformOf), fanOut(branches)],
       ...plan.outputs.map((output, at) => [

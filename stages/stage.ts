@@ -50,7 +50,7 @@ export interface PlanContext {
   readonly last: boolean;
   /** Leave out the tuned path. Tests and the benchmark compare the two. */
   readonly general: boolean;
-  warn(message: string): void;
+  readonly warn: (message: string) => void;
   readText(path: string): Promise<string>;
   /** The default export of a JavaScript module. */
   load(path: string): Promise<unknown>;

@@ -44,7 +44,7 @@ export function detect(
     if (!given && tier[0] === 'fixed' && tried.some((trial) => keepsToFraming(trial, head))) break;
     const trials = tier.flatMap((framing) => trialsOf(framing, head, known, () => (wantsMore = true)));
     tried.push(...trials);
-    const best = bestOf(trials.filter((trial) => qualifies(trial, head, known, Boolean(given))));
+    const best = bestOf(trials.filter((trial) => qualifies(trial, head, Boolean(given))));
     if (best.length === 0) continue;
     if (best.length > 1 && best[0].records > 0) throw new DataError(explainAmbiguity(head, best));
     if (tier[0] === 'fixed' && wantsMore && !final) return 'more';
@@ -107,16 +107,11 @@ function keepsToFraming({ reading, records, damage, firstFault }: Trial, head: H
   );
 }
 
-function qualifies(trial: Trial, head: Head, known: Known, framingGiven: boolean): boolean {
+function qualifies(trial: Trial, head: Head, framingGiven: boolean): boolean {
   const { reading, records, fitting, damage } = trial;
   // An unload that selected nothing still has its FDT.
   if (records === 0)
-    return (
-      reading.kind === 'compressed' &&
-      !damage &&
-      head.bytes.length === head.size &&
-      (trial.recognised || known.kind === 'compressed')
-    );
+    return reading.kind === 'compressed' && !damage && head.bytes.length === head.size && trial.recognised;
   const misfits = records - fitting;
   if (fitting === 0 || misfits > fitting || misfits > Math.max(FEW, records / 4)) return false;
   if (reading.framing === 'fixed' && (head.size ?? 0) % (reading.recordLength ?? 1) !== 0) return false;
@@ -139,7 +134,11 @@ function bestOf(trials: Trial[]): Trial[] {
           reading.kind === 'compressed' ||
           !rivals.some((rival) => rival.reading.framing === 'bdw'),
       ),
-    (trial, rivals) => (rivals.every(({ reading }) => reading.framing === trial.reading.framing) ? trial.clean : 0),
+    // Between unloads, the one that skips the fewest records as the FDT's.
+    (trial, rivals) =>
+      rivals.every(({ reading }) => reading.kind === 'compressed' && reading.framing === trial.reading.framing)
+        ? trial.clean
+        : 0,
   ];
   return scores.reduce((left, score) => {
     const best = Math.max(...left.map((trial) => score(trial, left)));

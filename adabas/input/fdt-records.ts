@@ -37,8 +37,9 @@ export class FdtRecords {
     let count = named.lastIndexOf(true) + 1;
     const continuesIsns = (at: number) =>
       this.isnOf(head[at]) > 0 && this.isnOf(head[at]) === firstIsn - (firstData - at);
-    while (count < Math.min(firstData, LONGEST_PREAMBLE) && looks[count] === 'foreign' && !continuesIsns(count))
-      count++;
+    // If no record is like data, that is no sign that all are the FDT's: more likely, the reading is wrong.
+    const end = looks.every((look) => look === 'foreign') ? 0 : Math.min(firstData, LONGEST_PREAMBLE);
+    while (count < end && looks[count] === 'foreign' && !continuesIsns(count)) count++;
     return { count, recognised: named.includes(true) };
   }
 

@@ -1,5 +1,4 @@
 // Reaches single values of a record by name, for expressions and for stages that rearrange fields.
-import { ByteSink } from '../byte-sink.js';
 import { JobError } from '../errors.js';
 import { locate } from '../fault.js';
 import {
@@ -13,7 +12,7 @@ import {
   type PeriodicItem,
   SLOT_SIZE,
 } from '../fdt.js';
-import { type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { overlayReader, partLength, selectorOf } from '../values/overlay.js';
 import { type Cursor, NULL } from './value-index.js';
 
@@ -33,17 +32,6 @@ export class Span {
   setNull(): this {
     this.length = NULL;
     return this;
-  }
-}
-
-/** A span that owns its bytes, for a value that is computed. */
-export class Computed extends Span {
-  private readonly sink = new ByteSink(64);
-
-  by(write: (sink: ByteSink) => void): this {
-    this.sink.at = 0;
-    write(this.sink);
-    return this.set(this.sink.bytes, 0, this.sink.at);
   }
 }
 

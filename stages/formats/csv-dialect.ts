@@ -3,9 +3,11 @@ import { type Codepage, findCodepage } from '../../adabas/codepages/codepage.js'
 import { JobError, within } from '../../adabas/errors.js';
 import { codepageName, replacement } from '../options.js';
 import { emptyOption } from './shown.js';
+import { sideFilesOption } from './side-files.js';
 
 export const csvOptions = z.strictObject({
   empty: emptyOption,
+  side_files: sideFilesOption,
   header: z.boolean().optional().describe('Begin with the column names. Default: true.'),
   delimiter: z
     .string()

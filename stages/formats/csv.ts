@@ -1,10 +1,11 @@
-import { type z } from 'zod';
+import type { z } from 'zod';
 import { Notes } from '../../adabas/notes.js';
-import { type Shape } from '../tuned/program.js';
+import type { Shape } from '../tuned/program.js';
 import { csvOptions, type Dialect, dialectOf, isCommon } from './csv-dialect.js';
 import { generalCsvRows, headerOf } from './csv-general.js';
-import { type Format } from './format.js';
+import type { Format } from './format.js';
 import { showing } from './shown.js';
+import { sideFiles } from './side-files.js';
 import { tableEncoder } from './table-encoder.js';
 import { locationsOf, needsOfTables, tablesOf } from './tables.js';
 
@@ -14,7 +15,8 @@ function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof 
     extensions: [`.${name}`],
     options: csvOptions,
     needs: needsOfTables,
-    plan(options, layout, context) {
+    plan(options, given, context) {
+      const { layout, wrap } = sideFiles(options.side_files, given, context.to);
       const dialect = dialectOf(options, usualDelimiter);
       const tables = tablesOf(layout, 'tables');
       const locations = locationsOf(tables, context.to);
@@ -28,11 +30,13 @@ function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof 
           columns: table.columns.map((column) => column.name),
           head: headerOf(table, dialect),
         })),
-        encode: tableEncoder(
-          tables,
-          how,
-          (table, sink) => generalCsvRows(table, how, dialect, sink),
-          tuned ? shapeOf(dialect) : undefined,
+        encode: wrap(
+          tableEncoder(
+            tables,
+            how,
+            (table, sink) => generalCsvRows(table, how, dialect, sink),
+            tuned ? shapeOf(dialect) : undefined,
+          ),
         ),
       };
     },

@@ -77,3 +77,8 @@ export function beside(
   const usual = splitExtension(to)[0] + extension;
   return usual === to || taken(usual) ? to + extension : usual;
 }
+
+/** A location without its folder. */
+export function fileNameOf(location: string): string {
+  return location.split(process.platform === 'win32' ? /[/\\]/ : '/').at(-1) ?? location;
+}

@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import { type ByteSink } from '../../adabas/byte-sink.js';
+import type { ByteSink } from '../../adabas/byte-sink.js';
 import { Notes } from '../../adabas/notes.js';
-import { type Shape } from '../tuned/program.js';
+import type { Shape } from '../tuned/program.js';
 import { defineFormat } from './format.js';
 import { asJson, columnReader, emptyOption, type Showing, showing } from './shown.js';
+import { sideFiles, sideFilesOption } from './side-files.js';
 import { type RowWriter, tableEncoder } from './table-encoder.js';
 import { locationsOf, needsOfTables, type Table, tablesOf } from './tables.js';
 
@@ -19,9 +20,10 @@ const SHAPE: Shape = {
 export const jsonl = defineFormat({
   name: 'jsonl',
   extensions: ['.jsonl', '.ndjson'],
-  options: z.strictObject({ empty: emptyOption }),
+  options: z.strictObject({ empty: emptyOption, side_files: sideFilesOption }),
   needs: needsOfTables,
-  plan({ empty }, layout, context) {
+  plan({ empty, side_files: chosen }, given, context) {
+    const { layout, wrap } = sideFiles(chosen, given, context.to);
     const tables = tablesOf(layout, 'json');
     const locations = locationsOf(tables, context.to);
     const notes = new Notes();
@@ -29,11 +31,13 @@ export const jsonl = defineFormat({
     return {
       notes,
       files: tables.map(({ columns }, at) => ({ location: locations[at], columns: columns.map(({ name }) => name) })),
-      encode: tableEncoder(
-        tables,
-        how,
-        (table, sink) => generalJsonRows(table, how, sink),
-        context.general ? undefined : SHAPE,
+      encode: wrap(
+        tableEncoder(
+          tables,
+          how,
+          (table, sink) => generalJsonRows(table, how, sink),
+          context.general ? undefined : SHAPE,
+        ),
       ),
     };
   },

@@ -2,14 +2,14 @@
 import { z } from 'zod';
 import { printFdt } from '../../adabas/definitions/print-fdt.js';
 import { JobError } from '../../adabas/errors.js';
-import { type Framing } from '../../adabas/framing/framings.js';
+import type { Framing } from '../../adabas/framing/framings.js';
 import { built, type Layout } from '../../adabas/layout.js';
 import { DescriptorCensus } from '../../adabas/records/census.js';
 import { Cursor } from '../../adabas/records/value-index.js';
 import { point } from '../batch.js';
 import { builder } from '../build.js';
 import { convert } from '../convert.js';
-import { beside, defineFormat, type FormatContext, splitExtension } from './format.js';
+import { beside, defineFormat, fileNameOf, type FormatContext, splitExtension } from './format.js';
 import { type LoadSteps, shellScript, windowsScript } from './load-scripts.js';
 import { framer, frameWriterFor, framingOptions, isnOption, nullIndicatorsOption, writesIsns } from './record-file.js';
 import { SortOrderWatch } from './sort-order.js';
@@ -111,9 +111,9 @@ export const load = defineFormat({
       finish() {
         for (const warning of order.warnings()) context.warn(warning);
         const steps: LoadSteps = {
-          data: nameOf(context.to).replace(/\.gz$/i, ''),
-          fdt: nameOf(fdtAt),
-          fdu: nameOf(fduAt),
+          data: fileNameOf(context.to).replace(/\.gz$/i, ''),
+          fdt: fileNameOf(fdtAt),
+          fdu: fileNameOf(fduAt),
           dbid: chosen.dbid,
           file: chosen.file,
           compress: compressParameters(
@@ -138,13 +138,9 @@ export const load = defineFormat({
   },
 });
 
-function nameOf(location: string): string {
-  return location.split(process.platform === 'win32' ? /[/\\]/ : '/').at(-1) ?? location;
-}
-
 function fileName({ to }: FormatContext): string {
   return (
-    splitExtension(nameOf(to))[0]
+    splitExtension(fileNameOf(to))[0]
       .toUpperCase()
       .replace(/[^A-Z0-9-]+/g, '_')
       .replace(/^[^A-Z]+/, '')

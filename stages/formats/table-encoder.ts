@@ -11,33 +11,31 @@ import { type Row, rowWalker, type Table } from './tables.js';
 export type RowWriter = (cursor: Cursor, row: Row) => void;
 type WriterFor = (table: Table, sink: ByteSink) => RowWriter;
 
+/** `numbers` are those of the records that were written. */
+export type TableEncoder = (batch: Batch) => Encoded & { readonly numbers: Float64Array };
+
 /** By the tuned path if there is a `shape` for it, and else by the general path's row writers. */
 export function tableEncoder(
   tables: readonly Table[],
   how: Showing,
   writerFor: WriterFor,
   shape?: Shape,
-): (batch: Batch) => Encoded {
+): TableEncoder {
   const sift = siftUpTo(how.layout);
   const tuned = shape && tunedEncoder(tables, how, shape, sift);
-  let general: ((batch: Batch) => Encoded) | undefined;
+  let general: TableEncoder | undefined;
   return (batch) => tuned?.(batch) ?? (general ??= generalEncoder(tables, how.layout, writerFor, sift))(batch);
 }
 
 /** Writes each table's rows to a sink of its own. A record that is rejected leaves nothing in any of them. */
-function generalEncoder(
-  tables: readonly Table[],
-  layout: Layout,
-  writerFor: WriterFor,
-  sift: Sift,
-): (batch: Batch) => Encoded {
+function generalEncoder(tables: readonly Table[], layout: Layout, writerFor: WriterFor, sift: Sift): TableEncoder {
   const sinks = tables.map(() => new ByteSink());
   const walkers = tables.map((table, at) => rowWalker(table, layout, writerFor(table, sinks[at])));
   const [marks, added] = [new Float64Array(tables.length), new Int32Array(tables.length)];
   const cursor = new Cursor();
   return (batch) => {
     const rows = tables.map(() => 0);
-    const { count, tally } = sift(batch, (record) => {
+    const { count, tally, numbers } = sift(batch, (record) => {
       point(cursor, batch, record);
       let table = 0;
       try {
@@ -51,6 +49,12 @@ function generalEncoder(
         throw error;
       }
     });
-    return { parts: sinks.map((sink) => (sink.at > 0 ? sink.take() : undefined)), rows, written: count, tally };
+    return {
+      parts: sinks.map((sink) => (sink.at > 0 ? sink.take() : undefined)),
+      rows,
+      written: count,
+      tally,
+      numbers,
+    };
   };
 }

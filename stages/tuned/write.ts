@@ -1,10 +1,11 @@
 // Hands a batch to kernel/write.ts, table by table.
-import { type Codepage } from '../../adabas/codepages/codepage.js';
+import type { Codepage } from '../../adabas/codepages/codepage.js';
 import { Fault } from '../../adabas/fault.js';
-import { type Batch } from '../batch.js';
-import { type Encoded, type Sift } from '../formats/format.js';
+import type { Batch } from '../batch.js';
+import type { Sift } from '../formats/format.js';
 import { type Showing, shownReader } from '../formats/shown.js';
-import { type Table } from '../formats/tables.js';
+import type { TableEncoder } from '../formats/table-encoder.js';
+import type { Table } from '../formats/tables.js';
 import { alphabetOf, hasAlphabet } from './alphabet.js';
 import { type General, Kernel, LARGEST_BATCH } from './kernel.js';
 import { OP, Program, type Shape } from './program.js';
@@ -19,7 +20,7 @@ export function tunedEncoder(
   how: Showing,
   shape: Shape,
   sift: Sift,
-): ((batch: Batch) => Encoded | undefined) | undefined {
+): ((batch: Batch) => ReturnType<TableEncoder> | undefined) | undefined {
   const fallbacks = new Map<number, Fallback>();
   const faults = new Map<number, Fault>();
   let bytes: Buffer;
@@ -102,7 +103,7 @@ export function tunedEncoder(
     });
 
     const kept: number[] = [];
-    const { tally } = sift(batch, (record) => {
+    const { tally, numbers } = sift(batch, (record) => {
       if (faults.size > 0 && faults.has(record)) throw faults.get(record) as Fault;
       kept.push(record);
     });
@@ -114,6 +115,7 @@ export function tunedEncoder(
       rows: parts.map(({ rows }) => rows),
       written: kept.length,
       tally,
+      numbers,
     };
   };
 }

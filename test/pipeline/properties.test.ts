@@ -10,6 +10,7 @@ import {
   compressed,
   decompressed,
   e4,
+  fdtLines,
   fdtRecord,
   hex,
   join,
@@ -116,6 +117,76 @@ test('the tuned path and the general path write the same bytes', async () => {
       for (const name of tuned.list('out')) expect(tuned.text(`out/${name}`)).toBe(general.text(`out/${name}`));
     }),
     seeded(100),
+  );
+});
+
+test('the two paths agree on damaged records too, and on what they reject', async () => {
+  const damage = fc.array(fc.tuple(fc.nat(), fc.oneof(fc.nat(255), fc.constantFrom(0, 1, 0x80, 0xc0, 0xc1))), {
+    minLength: 1,
+    maxLength: 4,
+  });
+  await fc.assert(
+    fc.asyncProperty(randomFile, fc.boolean(), damage, async (file, unload, damage) => {
+      const plain = (record, i) => rdw(number(file.isns[i], 4), decompressed(file.list, record, { indicators: true }));
+      const records = unload ? unloadOf(file) : file.records.map(plain);
+      for (const [place, byte] of damage) {
+        const record = records[place % records.length];
+        if (record.length > 10) record[10 + ((place >> 3) % (record.length - 10))] = byte;
+      }
+      const input = unload
+        ? { unload_layout: 'A', fdt_records: 0 }
+        : { kind: 'decompressed', isn: true, null_indicators: true };
+      const job = {
+        input: { ...input, framing: 'rdw', counts: 1 },
+        outputs: [...EXTRACTS, { to: 'x.cmpin' }, { to: 'x.dat', format: 'records', stages: ['decompress'] }],
+        rejects: { to: 'r' },
+      };
+      const written = async (general) => {
+        const folder = await run(file, join(records), job, { general });
+        const names = ['x.jsonl', 'x.cmpin', 'x.dat', ...folder.list('out').map((name) => `out/${name}`)];
+        return [
+          names.map(folder.hex),
+          folder
+            .json('r')
+            .map(({ record }) => record)
+            .sort(),
+        ];
+      };
+      expect(await written(false)).toEqual(await written(true));
+    }),
+    seeded(120),
+  );
+});
+
+test('the two paths agree on dates', async () => {
+  const numbers = fc.array(
+    fc.oneof(
+      fc.bigInt(0n, 3_700_000n),
+      fc.bigInt(19_000_000n, 21_000_000n),
+      fc.bigInt(0n, 10n ** 13n),
+      fc.bigInt(20_240_228_000_000n, 20_240_301_000_000n),
+    ),
+    { minLength: 300, maxLength: 300 },
+  );
+  await fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom('NATDATE', 'NATTIME', 'DATE', 'DATETIME'),
+      fc.constantFrom(...'PUB'),
+      numbers,
+      async (mask, format, values) => {
+        const list = [{ name: 'AA', format, length: format === 'U' ? 14 : 8, options: [`DT=E(${mask})`] }];
+        const data = join(values.map((AA) => rdw(decompressed(list, { AA }))));
+        const job = {
+          input: { kind: 'decompressed', framing: 'rdw', isn: false },
+          outputs: EXTRACTS,
+          rejects: { to: 'r' },
+        };
+        const shown = async (general) =>
+          (await run({ fdt: fdtLines(list)[0] }, data, job, { general })).text('x.jsonl');
+        expect(await shown(false)).toBe(await shown(true));
+      },
+    ),
+    seeded(30),
   );
 });
 
