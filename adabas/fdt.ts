@@ -212,7 +212,7 @@ function itemsOf(entries: readonly Entry[]): Item[] {
   return items;
 }
 
-function namesOf(entry: Entry): string[] {
+export function namesOf(entry: Entry): string[] {
   return [entry.name, ...(entry.longName ? [entry.longName] : []), ...(entry.aliases ?? [])];
 }
 
@@ -281,3 +281,5 @@ export function digitsOf(field: Field): number {
 
 /** The most occurrences of an MU or PE, by the width of its count. */
 export const MOST_OCCURRENCES = { 1: 191, 2: 65_534 } as const;
+
+export const HIGHEST_ISN = 0xffff_fffe;

@@ -1,5 +1,6 @@
 import { type Codepage, findCodepage } from './codepages/codepage.js';
-import { type Entry, type Fdt, type Field } from './fdt.js';
+import { JobError } from './errors.js';
+import type { Entry, Fdt, Field } from './fdt.js';
 
 /** How a machine writes values. Its code page also decides the signs of packed and zoned numbers. */
 export interface Platform {
@@ -40,6 +41,11 @@ export interface Layout {
   /** The names of the route bits, from the lowest, once `route` has set them. */
   readonly routes?: readonly string[];
   readonly extract?: Extract;
+  /**
+   * Between a join and its reorg: the second input's entries that got new short names, and among them the twin of each key.
+   * The last field is then a byte that is 1 if the first input has no record.
+   */
+  readonly joined?: { readonly shadowed: readonly string[]; readonly keys: ReadonlyMap<string, string> };
   /** The most records that an output is to write. */
   readonly limit?: number;
 }
@@ -95,4 +101,10 @@ export function built(layout: Layout, changes: Partial<Layout> = {}): Layout {
     entry.kind === 'field' ? { ...entry, occurs: undefined, storedPacked: false } : { ...entry, occurs: undefined };
   const extract = layout.extract && { ...layout.extract, numbered: undefined };
   return { ...located(layout), fdt: layout.fdt.map(plain), form: 'decompressed', padded: false, extract, ...changes };
+}
+
+/** For a stage that builds its occurrences anew, and so would forget their numbers. */
+export function refuseNumbered({ extract }: Layout): void {
+  if (extract?.numbered?.size)
+    throw new JobError('This stage cannot follow a strip with occurrence_where. Put it before that.');
 }

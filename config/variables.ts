@@ -4,7 +4,7 @@ import { suggest } from '../adabas/phrases.js';
 
 export type Variables = Readonly<Record<string, string>>;
 
-const EXPRESSION_KEYS: readonly unknown[] = ['where', 'route', 'let', 'occurrence_where', 'fields'];
+const EXPRESSION_KEYS: readonly unknown[] = ['where', 'route', 'let', 'occurrence_where', 'fields', 'by'];
 
 /** In the machine's own time zone, as a schedule is. */
 export function builtIns(job: string, now = new Date()): Variables {

@@ -1,4 +1,5 @@
 // The tuned path's inner loops, in AssemblyScript. `npm run build` compiles them to dist/kernel.wasm.
+export { build, setBuild } from './build';
 export { firstFree, reach } from './memory';
 export { scan } from './scan';
 export { translate } from './text';

@@ -5,7 +5,8 @@ import { BatchTransform, perBatch } from '../stages/batch-transform.js';
 import { build } from '../stages/build.js';
 import { decompress } from '../stages/decompress.js';
 import { STAGES } from '../stages/registry.js';
-import { type PlanContext, type PlannedStage, type Stage, type StageUse } from '../stages/stage.js';
+import { join } from '../stages/reorg/join.js';
+import type { PlanContext, PlannedStage, Stage, StageUse } from '../stages/stage.js';
 
 export interface Step extends PlannedStage {
   readonly name: string;
@@ -36,7 +37,7 @@ export class Chain {
     if (planned.transform instanceof BatchTransform) planned.transform.stage = stage.name;
     this.steps.push({ ...planned, name: stage.name, options, origin });
     this.layout = planned.layout;
-    this.indexed = (this.indexed || stage === decompress) && !isCompressed(this.layout);
+    this.indexed = (this.indexed || stage === decompress || stage === join) && !isCompressed(this.layout);
     if (planned.transform instanceof BatchTransform || this.layout.form === 'located') return;
     // A user's own Transform may have changed the bytes, and the index would then point at the wrong ones.
     const transform = perBatch((batch) => ({ ...batch, values: undefined, built: false }));
@@ -53,7 +54,7 @@ export class Chain {
 }
 
 async function planOf(stage: Stage, options: unknown, layout: Layout, context: PlanContext): Promise<PlannedStage> {
-  if (stage === build || STAGES.includes(stage)) return stage.plan(options, layout, context);
+  if (stage === build || stage === join || STAGES.includes(stage)) return stage.plan(options, layout, context);
   try {
     const planned = (await stage.plan(options, layout, context)) as Partial<PlannedStage> | undefined;
     if (planned?.layout && planned.transform?.writableObjectMode) return planned as PlannedStage;

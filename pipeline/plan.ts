@@ -1,15 +1,16 @@
 // From a job to the streams that would run it. Nothing is written here.
 import { filedUnder, JobError, type JobPath, withinAsync } from '../adabas/errors.js';
 import { suggest } from '../adabas/phrases.js';
-import { type Job, type JobOutput, type JobStage } from '../config/job.js';
+import type { Job, JobOutput, JobStage } from '../config/job.js';
 import { STANDARD_INPUT } from '../connectors/disk.js';
 import { connectorFor, showLocation } from '../connectors/locations.js';
-import { type Encoder } from '../stages/formats/format.js';
+import type { Encoder } from '../stages/formats/format.js';
 import { isnList } from '../stages/formats/isn-list.js';
 import { route } from '../stages/route.js';
 import { unload, type UnloadOptions } from '../stages/unload.js';
 import { Chain, type Step } from './chain.js';
 import { openInput, type OpenInput } from './open-input.js';
+import type { OtherInputs } from './other-inputs.js';
 import { Targets } from './targets.js';
 import { Workspace } from './workspace.js';
 
@@ -26,6 +27,7 @@ export interface OutputPlan {
 export interface Plan {
   readonly job: Job;
   readonly input: OpenInput;
+  readonly others: OtherInputs;
   readonly steps: readonly Step[];
   readonly outputs: readonly OutputPlan[];
   readonly rejects?: { readonly to: string; readonly max: number };
@@ -104,7 +106,7 @@ class Planner {
       ) ?? [];
     if (unused.length > 0)
       workspace.warn(`No output takes the route ${unused.join(' or ')}. Its records are counted as filtered.`);
-    return { job, input, steps: chain.steps, outputs, rejects, warnings: workspace.warnings };
+    return { job, input, others: workspace.others, steps: chain.steps, outputs, rejects, warnings: workspace.warnings };
   }
 
   private async output(output: JobOutput, chain: Chain): Promise<OutputPlan> {

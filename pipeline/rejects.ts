@@ -2,11 +2,12 @@
 import { DataError } from '../adabas/errors.js';
 import { columnName } from '../adabas/fdt.js';
 import { showFault } from '../adabas/input/explain.js';
+import { NumberSet } from '../adabas/number-set.js';
 import { showCount, showNumber } from '../adabas/phrases.js';
 import { showLocation } from '../connectors/locations.js';
-import { type Reject } from '../stages/batch.js';
-import { type FileSink } from './file-sink.js';
-import { type Source } from './source.js';
+import type { Reject } from '../stages/batch.js';
+import type { FileSink } from './file-sink.js';
+import type { Source } from './source.js';
 
 /** Of the lines in a reject file. */
 export const REJECTS_VERSION = 1;
@@ -15,19 +16,21 @@ export class Rejects {
   /** Records, each counted once even if several outputs reject it. */
   count = 0;
   private first?: Reject;
-  private readonly seen?: Set<number>[];
+  private readonly seen?: NumberSet;
 
   constructor(
-    private readonly source: Source,
+    private readonly placeOf: Source['placeOf'],
     severalOutputs: boolean,
     private readonly file?: { sink: FileSink; max: number },
   ) {
-    this.seen = severalOutputs ? [] : undefined;
+    this.seen = severalOutputs ? new NumberSet() : undefined;
   }
 
   async add(rejects: readonly Reject[]): Promise<void> {
     if (rejects.length === 0) return;
-    const fresh = rejects.toSorted((a, b) => a.number - b.number).filter((reject) => this.isNew(reject));
+    const fresh = rejects
+      .toSorted((a, b) => a.number - b.number)
+      .filter(({ number }) => this.seen?.add(number) ?? true);
     this.first ??= fresh[0];
     if (!this.file)
       throw new DataError(
@@ -44,20 +47,14 @@ export class Rejects {
     );
   }
 
-  /** A Set holds 16 million values at most, so the numbers are spread over several. */
-  private isNew({ number }: Reject): boolean {
-    const set = this.seen && (this.seen[Math.floor(number / 2 ** 23)] ??= new Set());
-    return !set || set.size < set.add(number).size;
-  }
-
   private show({ fault, number, isn, offset }: Reject): string {
-    const { location, record } = this.source.placeOf(number);
+    const { location, record } = this.placeOf(number);
     const place = `record ${showNumber(record)} (${isn ? `ISN ${isn}, ` : ''}byte ${showNumber(offset)})`;
     return `${showLocation(location)}: ${place}: ${showFault(fault)}${fault.advice ? `\n${fault.advice}` : ''}`;
   }
 
   private line({ fault, number, isn, offset, stage, record: bytes }: Reject): object {
-    const { location, record } = this.source.placeOf(number);
+    const { location, record } = this.placeOf(number);
     return {
       version: REJECTS_VERSION,
       input: showLocation(location),

@@ -40,23 +40,25 @@ export class Run {
   /** Counted before any stage of the user's can lose them. */
   private unloaded = 0;
 
+  private readonly placeOf = (number: number) => this.plan.others.placeOf(number) ?? this.source.placeOf(number);
+
   constructor(private readonly plan: Plan) {
     this.source = new Source(plan.input);
     this.sinks = plan.outputs.map(() => new OutputSink(this.publication));
-    this.rejects = new Rejects(this.source, false);
+    this.rejects = new Rejects(this.placeOf, false);
   }
 
   /** Publishes all files, or throws and leaves none. */
   async execute(signal?: AbortSignal): Promise<void> {
     const { plan, publication, sinks } = this;
     try {
-      if (plan.input.obstacle) throw plan.input.obstacle;
+      for (const { input } of [plan, ...plan.others.all]) if (input.obstacle) throw input.obstacle;
       for (const [at, { encoder }] of plan.outputs.entries()) await sinks[at].open(encoder.files);
       const rejectFile = plan.rejects && {
         sink: await FileSink.open(publication, plan.rejects.to),
         max: plan.rejects.max,
       };
-      this.rejects = new Rejects(this.source, sinks.length > 1, rejectFile);
+      this.rejects = new Rejects(this.placeOf, sinks.length > 1, rejectFile);
       await this.stream(signal);
       await Promise.all([...sinks.map((sink) => sink.close()), rejectFile?.sink.close()]);
       sinks.forEach(({ counts }, at) => checkBalance({ ...counts, read: this.unloaded }, plan.outputs[at]));

@@ -1,14 +1,18 @@
-import { type Codepage } from '../adabas/codepages/codepage.js';
+import type { Codepage } from '../adabas/codepages/codepage.js';
 import { loadModule } from '../config/modules.js';
 import { resolveLocation, showLocation } from '../connectors/locations.js';
 import { readText } from '../connectors/read-file.js';
-import { type PlanContext } from '../stages/stage.js';
+import { openScratch } from '../connectors/scratch.js';
+import type { PlanContext } from '../stages/stage.js';
+import { openInput } from './open-input.js';
+import { OtherInputs } from './other-inputs.js';
 
 /** A job's surroundings while it is planned: the files that it reads, and the warnings that it earns. */
 export class Workspace {
   readonly warnings = new Set<string>();
   /** Locations that no output may replace. */
   readonly read = new Set<string>();
+  readonly others = new OtherInputs();
 
   constructor(
     private readonly folder: string,
@@ -31,7 +35,14 @@ export class Workspace {
   readonly load = (path: string): Promise<unknown> => loadModule(this.reading(path));
 
   context(): Omit<PlanContext, 'last'> {
-    return { general: this.general, warn: this.warn, readText: this.readText, load: this.load };
+    return {
+      general: this.general,
+      warn: this.warn,
+      readText: this.readText,
+      load: this.load,
+      open: async (input) => this.others.add(await openInput(input, this)),
+      scratch: (folder) => openScratch(folder && this.resolve(folder)),
+    };
   }
 
   private reading(path: string): string {

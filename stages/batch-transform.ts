@@ -7,12 +7,17 @@ export interface Work<In, Out> {
   readonly notes?: Notes;
   each(input: In): Out | Promise<Out>;
   end?(): Out | undefined | Promise<Out | undefined>;
+  /** In place of `end`, for a stage that has held its records back. */
+  drain?(): AsyncIterable<Out>;
+  /** Called however the run ends. */
+  close?(): Promise<unknown>;
 }
 
 /** A Transform that gives one result for each batch, and signs the rejects and notes in it with its stage's name. */
 export class BatchTransform<In = Batch, Out extends { tally: Tally } = Batch> extends Transform {
   /** Set by the planner. */
   stage = '';
+  private wanted?: () => void;
 
   constructor(private readonly work: Work<In, Out>) {
     // One waiting batch on each side keeps the chain busy, and bounds its memory.
@@ -24,7 +29,28 @@ export class BatchTransform<In = Batch, Out extends { tally: Tally } = Batch> ex
   }
 
   override _flush(done: TransformCallback): void {
-    this.finish(() => this.work.end?.(), done);
+    if (this.work.drain) this.pushAll(this.work.drain()).then(() => done(), done);
+    else this.finish(() => this.work.end?.(), done);
+  }
+
+  override _read(size: number): void {
+    this.wanted?.();
+    super._read(size);
+  }
+
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    this.wanted?.();
+    void Promise.allSettled([this.work.close?.()]).then(() => done(error));
+  }
+
+  private async pushAll(outputs: AsyncIterable<Out>): Promise<void> {
+    for await (const output of outputs) {
+      if (this.destroyed) return;
+      const wanted = new Promise<void>((resolve) => (this.wanted = resolve));
+      if (!this.push(this.signed(output))) await wanted;
+      // A signal is handled only when the event loop turns.
+      await new Promise(setImmediate);
+    }
   }
 
   private finish(work: () => Out | undefined | Promise<Out | undefined>, done: TransformCallback): void {

@@ -1,6 +1,7 @@
 import { Fault } from '../adabas/fault.js';
-import { type Note } from '../adabas/notes.js';
-import { type Cursor } from '../adabas/records/value-index.js';
+import { type Fdt, SLOT_SIZE } from '../adabas/fdt.js';
+import type { Note } from '../adabas/notes.js';
+import type { Cursor } from '../adabas/records/value-index.js';
 
 /** Records as they were read, kept beside their batch for the reject file. All arrays go by row. */
 export interface Source {
@@ -62,6 +63,21 @@ export interface Batch {
 
 export function newTally(): Tally {
   return { read: 0, added: 0, filtered: 0, rejected: 0, rejects: [], notes: [] };
+}
+
+export function addTally(sum: Tally, more: Tally): void {
+  for (const key of ['read', 'added', 'filtered', 'rejected'] as const) sum[key] += more[key];
+  for (const reject of more.rejects) sum.rejects.push(reject);
+  sum.notes.push(...more.notes);
+  sum.failure ??= more.failure;
+}
+
+/** Numbers that a batch's value index may need for the records' own frames. */
+const INDEX_BUDGET = 1 << 18;
+
+/** It bounds batches of short records with many fields. */
+export function mostRecords({ items }: Fdt): number {
+  return Math.ceil(INDEX_BUDGET / (items.length * SLOT_SIZE));
 }
 
 export function newSource(bytes: Buffer, count: number): Source {

@@ -70,7 +70,11 @@ export const convert = defineStage({
     const notes = new Notes();
     const to = built(layout, { platform });
     // Counts above 191 are no fault here: they matter only if the records are written, and an extract does not.
-    const write = builder(layout, to, { leeway: leewayOf('convert', options, layout.fdt, notes), strictCounts: false });
+    const write = builder(layout, to, {
+      leeway: leewayOf('convert', options, layout.fdt, notes),
+      strictCounts: false,
+      general: context.general,
+    });
     return {
       layout: { ...to, form: 'located' },
       transform: perBatch(write, notes),

@@ -1,12 +1,13 @@
 // The general path for users' stages: records as JavaScript objects.
 import { parseFdt } from '../adabas/definitions/parse-fdt.js';
 import { Fault } from '../adabas/fault.js';
+import { HIGHEST_ISN } from '../adabas/fdt.js';
 import { built, type Layout, located } from '../adabas/layout.js';
 import { Cursor } from '../adabas/records/value-index.js';
-import { type Batch, batchOf, newSource, point, reject, select } from './batch.js';
 import { BatchTransform } from './batch-transform.js';
+import { type Batch, batchOf, newSource, point, reject, select } from './batch.js';
 import { RecordEditor } from './record-editor.js';
-import { type PlannedStage } from './stage.js';
+import type { PlannedStage } from './stage.js';
 import { callUser, type DecodedRecord } from './user-code.js';
 
 /** A record, several, or null for none. Nothing at all means the record that was given, with any changes made to it. */
@@ -18,8 +19,6 @@ export interface MapOptions {
   /** Called after the last record. It may answer more. */
   readonly end?: () => Mapped;
 }
-
-const HIGHEST_ISN = 0xffff_fffe;
 
 /** Plans a stage that changes, drops or adds records. A value that is not changed keeps its bytes. */
 export function mapRecords(

@@ -32,6 +32,7 @@ const CODES = {
   clamp: 'rounded',
   replace: 'replaced',
   drop_occurrences: 'dropped',
+  empty_nulls: 'replaced',
 } as const;
 
 export function leewayOf(stage: string, options: Allowed, fdt: Fdt, notes: Notes): Leeway {
@@ -54,6 +55,7 @@ export function leewayOf(stage: string, options: Allowed, fdt: Fdt, notes: Notes
     round: listed('round'),
     clamp: listed('clamp'),
     drop_occurrences: listed('drop_occurrences'),
+    empty_nulls: listed('empty_nulls'),
     replace: () => options.replace !== undefined,
   };
   return {

@@ -1,7 +1,9 @@
 // The one interface of built-in and user-written stages.
-import { type Transform } from 'node:stream';
-import { type z } from 'zod';
-import { type Layout } from '../adabas/layout.js';
+import type { Transform } from 'node:stream';
+import type { z } from 'zod';
+import type { Layout } from '../adabas/layout.js';
+import type { Batch } from './batch.js';
+import type { InputOptions } from './input-options.js';
 
 export interface Stage<Options = unknown> {
   /** As written in a job's `stages`. */
@@ -34,6 +36,8 @@ export interface PlannedStage {
   readonly transform: Transform;
   /** Lines for `adaflow check`. */
   readonly details?: readonly string[];
+  /** @internal Set to the reason if the stage must see all records, in order and in one process. */
+  readonly sequential?: string;
   /** Asked once the job has run. */
   report?(): Report;
 }
@@ -54,6 +58,22 @@ export interface PlanContext {
   readText(path: string): Promise<string>;
   /** The default export of a JavaScript module. */
   load(path: string): Promise<unknown>;
+  /** @internal */
+  open(input: InputOptions): Promise<OtherInput>;
+  /** @internal A work file, in this folder or the system's. */
+  scratch(folder?: string): Promise<Scratch>;
+}
+
+/** An input beside the job's own. */
+export interface OtherInput {
+  readonly layout: Layout;
+  batches(): AsyncIterable<Batch>;
+}
+
+export interface Scratch {
+  append(bytes: Buffer): Promise<void>;
+  read(into: Buffer, position: number): Promise<void>;
+  close(): Promise<void>;
 }
 
 /** Gives `plan` the type of the options. */

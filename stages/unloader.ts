@@ -1,16 +1,13 @@
 // From the bytes of the inputs to batches of records.
 import { Fault } from '../adabas/fault.js';
-import { type Cut, type Damage, type RecordSource } from '../adabas/framing/cut.js';
+import type { Cut, Damage, RecordSource } from '../adabas/framing/cut.js';
 import { Contents, type Opener, openerFor } from '../adabas/input/envelope.js';
 import { FdtRecords } from '../adabas/input/fdt-records.js';
-import { type Reading } from '../adabas/input/reading.js';
+import type { Reading } from '../adabas/input/reading.js';
 import { recordSourceFor } from '../adabas/input/record-source.js';
 import { Notes } from '../adabas/notes.js';
-import { type Batch, batchOf, newSource, select, reject } from './batch.js';
 import { sign } from './batch-transform.js';
-
-/** Numbers that a batch's value index may need for the records' own frames. It bounds batches of short records with many fields. */
-const INDEX_BUDGET = 1 << 18;
+import { type Batch, batchOf, mostRecords, newSource, reject, select } from './batch.js';
 
 export class Unloader {
   /** Records so far, through all inputs. */
@@ -42,7 +39,7 @@ export class Unloader {
   /** `last` ends one input, and the next chunk begins another. */
   *push(chunk: Buffer, last: boolean): Generator<Batch> {
     const cut = this.source.push(chunk, last);
-    const most = Math.ceil(INDEX_BUDGET / (this.reading.layout.fdt.items.length * 2));
+    const most = mostRecords(this.reading.layout.fdt);
     for (let first = 0; first < cut.count; first += most)
       yield this.batch(cut, first, Math.min(cut.count, first + most));
     this.damage = cut.damage;

@@ -80,7 +80,7 @@ function unframed(head: Head, known: Known, trials: readonly Trial[]): string[] 
   } catch (error) {
     rdw = messageOf(error);
   }
-  const walks = candidates(known, 'none', false).find((one) => {
+  const walks = candidates(known, 'none', false).filter((one) => {
     const cut = cutterFor(one).push(head.bytes, head.bytes.length === head.size);
     return cut.count > 0 && !cut.damage;
   });
@@ -93,8 +93,8 @@ function unframed(head: Head, known: Known, trials: readonly Trial[]): string[] 
           `As fixed-length records of ${[...new Set(fixed)].join(' or ')} bytes, its ${showCount(head.size, 'byte')} do not fit either. It may be cut off.`,
         ]
       : []),
-    walks
-      ? `Its records can be found by their fields. To do that, set under input: ${showKeys(keysOf(walks))}.`
+    walks.length > 0
+      ? `Its records can be found by their fields. To do that, set under input: ${walks.map((one) => `{ ${showKeys(keysOf(one))} }`).join(' or ')}.`
       : 'If you know what it is, set kind, framing, isn and counts under input.',
   ];
 }

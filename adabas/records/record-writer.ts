@@ -12,10 +12,10 @@ import {
   prefixSize,
   SLOT_SIZE,
 } from '../fdt.js';
-import { type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { showNumber } from '../phrases.js';
 import { type Leeway, NO_LEEWAY } from '../values/leeway.js';
-import { type Mover, moverFor } from '../values/movers.js';
+import { type Mover, moverFor, nullMover } from '../values/movers.js';
 import { overlayReader, partLength } from '../values/overlay.js';
 import { Shape } from './scanner.js';
 import { type Cursor, NULL, ValueIndex } from './value-index.js';
@@ -144,9 +144,7 @@ export class RecordWriter {
       indicator: this.to.nullIndicators && field?.options.has('NC') === true,
       prefix: field ? prefixSize(field) : 0,
       move: item.kind === 'field' ? this.moverFor(item) : () => undefined,
-      moveNull: field?.options.has('NC')
-        ? moverFor(field, { ...this.to, origin: this.to.platform }, this.to.platform)
-        : () => undefined,
+      moveNull: field?.options.has('NC') ? nullMover(field, this.to) : () => undefined,
     };
   }
 

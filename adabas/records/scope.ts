@@ -178,3 +178,13 @@ export class Scope {
     return undefined;
   }
 }
+
+/** The periodic group and the MU among a value's axes. `name` is the value's, for the error. */
+export function placeOf(axes: readonly Axis[], name: string): { group?: Axis; list?: Axis } {
+  const [groups, lists] = ['group', 'field'].map((kind) => axes.filter(({ entry }) => entry.kind === kind));
+  if (groups.length <= 1 && lists.length <= 1 && (lists.length === 0 || lists[0].outer === groups[0]))
+    return { group: groups[0], list: lists[0] };
+  throw new JobError(
+    `${name} draws on ${axes.map(({ entry }) => describe(entry)).join(' and ')}, which repeat independently. Pick one occurrence, as in AI[1].`,
+  );
+}

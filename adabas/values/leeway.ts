@@ -1,7 +1,8 @@
-import { type Entry } from '../fdt.js';
+import { Fault, type FaultCode } from '../fault.js';
+import type { Entry } from '../fdt.js';
 
 /** The ways in which a job can allow a value to change. */
-export type Liberty = 'truncate' | 'round' | 'clamp' | 'replace' | 'drop_occurrences';
+export type Liberty = 'truncate' | 'round' | 'clamp' | 'replace' | 'drop_occurrences' | 'empty_nulls';
 
 /** What a job allows a stage to do with values that do not fit. */
 export interface Leeway {
@@ -15,6 +16,17 @@ export interface Leeway {
 }
 
 export const NO_LEEWAY: Leeway = { permit: () => undefined, advice: () => undefined, replacement: '' };
+
+/** Counts the change if the job allows it, and else rejects the record with this fault. */
+export type Permission = (code: FaultCode, message: string) => void;
+
+export function permission(leeway: Leeway, liberty: Liberty, entry: Entry, note: string): Permission {
+  const count = leeway.permit(liberty, entry, note);
+  return (code, message) => {
+    if (!count) throw new Fault(code, message, leeway.advice(liberty, entry)).in(entry);
+    count();
+  };
+}
 
 /** Control characters that text does not have, but packed and binary numbers do. Zeros, tabs and line ends are common in both. */
 // eslint-disable-next-line no-control-regex

@@ -22,6 +22,11 @@ export function moverFor(field: Field, from: Layout, to: Platform, leeway: Leewa
   return binaryMover(field, from, to);
 }
 
+/** Writes what stands in the place of a null: the empty value of the machine that is written for. */
+export function nullMover(field: Field, to: Layout): Mover {
+  return moverFor(field, { ...to, origin: to.platform }, to.platform);
+}
+
 function opaqueMover(field: Field, from: Layout): Mover {
   const read = opaqueReader(field, from);
   const empty = field.options.has('NB') ? Buffer.alloc(0) : textCodepage(field, from.origin).blank;
@@ -63,7 +68,7 @@ function textMover(field: Field, from: Layout, to: Platform, leeway: Leeway): Mo
 const translations = new Map<string, Int16Array>();
 
 /** Each byte's counterpart, or -1 if its value needs a closer look. Undefined unless bytes can be translated one by one. */
-function translation(source: Codepage, target: Codepage): Int16Array | undefined {
+export function translation(source: Codepage, target: Codepage): Int16Array | undefined {
   if (source.blank.length > 1 || (source !== target && !(source.chars && target.chars))) return undefined;
   const key = `${source.name} ${target.name}`;
   const counterpart = (char = UNASSIGNED) =>

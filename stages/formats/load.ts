@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { printFdt } from '../../adabas/definitions/print-fdt.js';
 import { JobError } from '../../adabas/errors.js';
+import { HIGHEST_ISN } from '../../adabas/fdt.js';
 import type { Framing } from '../../adabas/framing/framings.js';
 import { built, type Layout } from '../../adabas/layout.js';
 import { DescriptorCensus } from '../../adabas/records/census.js';
@@ -79,7 +80,7 @@ export const load = defineFormat({
     ]);
     for (const omission of fdt.omissions) context.warn(`In the FDT beside ${context.to}, ${omission}`);
 
-    const build = builder(given, layout, { strictCounts: true });
+    const build = builder(given, layout, { strictCounts: true, general: context.general });
     const { header, writer } = frameWriterFor(chosen, layout);
     const frame = framer(writer, layout, isns);
     const [census, order, cursor] = [new DescriptorCensus(layout), new SortOrderWatch(layout), new Cursor()];
@@ -181,7 +182,7 @@ function fduParameters(
   return [
     `; Estimated from ${size.records} records of ${size.bytes} bytes in all, with a quarter more for growth.`,
     `name=${name}`,
-    `maxisn=${Math.min(Math.max(1000, Math.ceil(size.highestIsn * GROWTH)), 0xffff_fffe)}`,
+    `maxisn=${Math.min(Math.max(1000, Math.ceil(size.highestIsn * GROWTH)), HIGHEST_ISN)}`,
     `dssize=${megabytes(size.bytes + size.records * 6)}`,
     `nisize=${megabytes(indexBytes)}`,
     `uisize=${megabytes(indexBytes / 20)}`,

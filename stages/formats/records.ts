@@ -30,7 +30,9 @@ export const records = defineFormat({
     const rebuilt =
       !compressed && (given.form === 'located' || nullIndicators !== (given.fdt.hasNulls && given.nullIndicators));
     const layout = rebuilt ? built(given, { nullIndicators }) : given;
-    const build = rebuilt ? builder(given, layout, { strictCounts: true }) : (batch: Batch) => batch;
+    const build = rebuilt
+      ? builder(given, layout, { strictCounts: true, general: context.general })
+      : (batch: Batch) => batch;
     const isns = compressed || writesIsns(options.isn, layout);
     const { framing, header, writer } = frameWriterFor(options, layout);
     const frame = framer(writer, layout, isns);

@@ -1,10 +1,11 @@
 // From picks to the fields of the stripped record.
+import { shortNames } from '../../adabas/definitions/short-names.js';
 import { columnName, type Entry, Fdt, type Field, type Option } from '../../adabas/fdt.js';
-import { type Extract } from '../../adabas/layout.js';
-import { type Recipe } from '../../adabas/records/reshaper.js';
-import { type Axis } from '../../adabas/records/scope.js';
-import { type Occurrences } from './occurrences.js';
-import { type KeyPick, type Pick } from './picks.js';
+import type { Extract } from '../../adabas/layout.js';
+import type { Recipe } from '../../adabas/records/reshaper.js';
+import type { Axis } from '../../adabas/records/scope.js';
+import type { Occurrences } from './occurrences.js';
+import type { KeyPick, Pick } from './picks.js';
 
 export interface Arrangement {
   readonly fdt: Fdt;
@@ -12,22 +13,6 @@ export interface Arrangement {
   readonly key: Extract['key'];
   /** By short name. */
   readonly numbered: Set<string>;
-}
-
-/** Hands out short names that the source does not have. */
-export function shortNames(source: Fdt): (wanted?: string) => string {
-  const reserved = new Set([...source.entries, ...source.derived].map(({ name }) => name));
-  const letters = [...'ZYXWVUTSRQPONMLKJIHGFDCBA'];
-  const spare = letters
-    .flatMap((first) => [...'0123456789', ...letters].map((second) => first + second))
-    .filter((name) => !reserved.has(name))
-    .reverse();
-  const given = new Set<string>();
-  return (wanted) => {
-    const name = wanted !== undefined && !given.has(wanted) ? wanted : (spare.pop() ?? `#${given.size}`);
-    given.add(name);
-    return name;
-  };
 }
 
 /** A periodic group stands where its first member was asked for. */

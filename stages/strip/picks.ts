@@ -4,7 +4,7 @@ import { compileValue } from '../../adabas/expressions/compile.js';
 import { parseExpression } from '../../adabas/expressions/parse.js';
 import { type Stored, stored } from '../../adabas/expressions/stored.js';
 import { columnName, describe, type Entry, type FieldItem, partsOf } from '../../adabas/fdt.js';
-import { type Axis, type Scope } from '../../adabas/records/scope.js';
+import { type Axis, placeOf, type Scope } from '../../adabas/records/scope.js';
 
 export interface Pick extends Stored {
   readonly name: string;
@@ -106,13 +106,4 @@ function pairsOf(choice: FieldChoice): [string, string | undefined][] {
   if (typeof choice !== 'string') return Object.entries(choice).map(([name, text]) => [text.trim(), name]);
   const [, text, name] = /^(.*\S)\s+as\s+([^\s']+)$/is.exec(choice.trim()) ?? [];
   return [text ? [text, name] : [choice.trim(), undefined]];
-}
-
-function placeOf(axes: readonly Axis[], name: string): { group?: Axis; list?: Axis } {
-  const [groups, lists] = ['group', 'field'].map((kind) => axes.filter(({ entry }) => entry.kind === kind));
-  if (groups.length <= 1 && lists.length <= 1 && (lists.length === 0 || lists[0].outer === groups[0]))
-    return { group: groups[0], list: lists[0] };
-  throw new JobError(
-    `${name} draws on ${axes.map(({ entry }) => describe(entry)).join(' and ')}, which repeat independently. Pick one occurrence, as in AI[1].`,
-  );
 }

@@ -1,4 +1,5 @@
 // `repeat: columns`: a column for each occurrence.
+import { shortNames } from '../../adabas/definitions/short-names.js';
 import { JobError } from '../../adabas/errors.js';
 import {
   columnName,
@@ -10,11 +11,10 @@ import {
   type FieldItem,
   type Option,
 } from '../../adabas/fdt.js';
-import { type Extract, type Layout } from '../../adabas/layout.js';
+import type { Extract, Layout } from '../../adabas/layout.js';
 import { showNumber } from '../../adabas/phrases.js';
-import { type Recipe } from '../../adabas/records/reshaper.js';
+import type { Recipe } from '../../adabas/records/reshaper.js';
 import { Scope } from '../../adabas/records/scope.js';
-import { shortNames } from './arrange.js';
 
 const MOST_COLUMNS = 65_535;
 

@@ -20,6 +20,16 @@ interface Exports {
   ): number;
   translate(alphabet: number, from: number, length: number, to: number): void;
   setBatch(input: number, translation: number, alphabet: number, slots: number, frames: number, keys: number): void;
+  setBuild(
+    input: number,
+    translation: number,
+    slots: number,
+    index: number,
+    room: number,
+    counts: number,
+    little: number,
+  ): void;
+  build(steps: number, items: number, records: number, frames: number, ends: number, output: number): number;
   setKeys(from: number, records: number): void;
   writeTable(ops: number, count: number, records: number, marks: number, output: number): void;
 }
@@ -34,6 +44,9 @@ export type General = (
   length: number,
   at: number,
 ) => number;
+
+/** Of `move` in kernel/build.ts. */
+type Move = (step: number, start: number, length: number, at: number) => number;
 
 declare const WebAssembly:
   | {
@@ -59,13 +72,15 @@ export class Kernel {
   }
 
   /** Undefined on a processor without the vector instructions that it needs. */
-  static create(general: General = () => 0): Kernel | undefined {
+  static create({ general = () => 0, move = () => 0 }: { general?: General; move?: Move } = {}): Kernel | undefined {
     if (typeof WebAssembly === 'undefined') return undefined;
     if (module === undefined) {
       const code = readFileSync(createRequire(import.meta.url).resolve('#kernel'));
       module = WebAssembly.validate(code) ? new WebAssembly.Module(code) : null;
     }
-    return module ? new Kernel(new WebAssembly.Instance(module, { write: { general } }).exports) : undefined;
+    return module
+      ? new Kernel(new WebAssembly.Instance(module, { write: { general }, build: { move } }).exports)
+      : undefined;
   }
 
   /** The address of a new region. */
@@ -80,6 +95,17 @@ export class Kernel {
     const address = this.reserve(data.byteLength);
     this.bytes(address, data.byteLength).set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
     return address;
+  }
+
+  /** Unlike `slice`, this does not fill the copy with zeros first. */
+  copyOfBytes(address: number, length: number): Buffer {
+    const copy = Buffer.allocUnsafeSlow(length);
+    copy.set(this.bytes(address, length));
+    return copy;
+  }
+
+  copyOfNumbers(address: number, count: number): Int32Array {
+    return new Int32Array(this.copyOfBytes(address, count * 4).buffer);
   }
 
   /** These views hold only until the memory next grows. */

@@ -47,17 +47,10 @@ export function tunedScan(layout: Layout): TunedScan | undefined {
     const places = [kernel.put(starts), kernel.put(ends), kernel.reserve(count * 4), kernel.put(bytes)] as const;
     const size = kernel.exports.scan(steps, fdt.items.length, counts, little, count, ...places, kernel.top);
     return {
-      index: new ValueIndex(copyOf(kernel.numbers(kernel.top, size))),
-      frames: copyOf(kernel.numbers(places[2], count)),
+      index: new ValueIndex(kernel.copyOfNumbers(kernel.top, size)),
+      frames: kernel.copyOfNumbers(places[2], count),
     };
   };
-}
-
-/** Unlike `slice`, this does not fill the copy with zeros first. */
-function copyOf(numbers: Int32Array): Int32Array {
-  const copy = new Int32Array(Buffer.allocUnsafeSlow(numbers.byteLength).buffer);
-  copy.set(numbers);
-  return copy;
 }
 
 function stepsOf(item: Item, layout: Layout): Struct<(typeof STEP)[number]>[] {

@@ -36,7 +36,7 @@ export function tunedEncoder(
       return at;
     }
   };
-  const kernel = Kernel.create(general);
+  const kernel = Kernel.create({ general });
   if (!kernel) return undefined;
 
   const alphabets = new Map<Codepage, number>();
@@ -47,10 +47,7 @@ export function tunedEncoder(
   };
   const programs = tables.map((table) => {
     const { ops, alone } = new Program(table, how, shape, { alphabet, text: (text) => kernel.put(text) });
-    const packed = pack(
-      OP,
-      ops.map((op) => ({ ...op, item: undefined })),
-    );
+    const packed = pack(OP, ops);
     const address = kernel.put(packed);
     ops.forEach(({ item }, position) => {
       if (!item) return;
@@ -97,9 +94,7 @@ export function tunedEncoder(
     const written = programs.map((program): Written => {
       kernel.exports.writeTable(program.address, program.count, count, marksAt, kernel.top);
       const marks = kernel.numbers(marksAt, count * 2).slice();
-      const text = Buffer.allocUnsafeSlow(marks.at(-2) ?? 0);
-      text.set(kernel.bytes(kernel.top, text.length));
-      return { text, marks };
+      return { text: kernel.copyOfBytes(kernel.top, marks.at(-2) ?? 0), marks };
     });
 
     const kept: number[] = [];

@@ -13,7 +13,7 @@ test('record lengths lost for a tape data set', async () => {
   const refused = await convert(fdt, data);
   expect(refused.code).toBe(8);
   expect(refused.err).toMatch(/C1 C2 01 E7 is not an RDW[^]*readtapeformat[^]*framing: none/);
-  expect((await convert(fdt, data, { input: { framing: 'none' } })).records).toEqual([
+  expect((await convert(fdt, data, { input: { framing: 'none', isn: false } })).records).toEqual([
     { AA: 'AB', AB: ['X'] },
     { AA: 'CD', AB: ['Y', 'Z'] },
   ]);

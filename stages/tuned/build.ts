@@ -1,0 +1,136 @@
+// Hands a batch to kernel/build.ts.
+import { ByteSink } from '../../adabas/byte-sink.js';
+import { Fault } from '../../adabas/fault.js';
+import { type Field, fixedLength, isOpaque, isText, type Item, prefixSize } from '../../adabas/fdt.js';
+import { isLittleEndian, isPacked, type Layout } from '../../adabas/layout.js';
+import { Shape } from '../../adabas/records/scanner.js';
+import { NULL, ValueIndex } from '../../adabas/records/value-index.js';
+import type { Leeway } from '../../adabas/values/leeway.js';
+import { type Mover, moverFor, nullMover, translation } from '../../adabas/values/movers.js';
+import type { Batch } from '../batch.js';
+import { Kernel, LARGEST_BATCH } from './kernel.js';
+import { pack, type Struct } from './structs.js';
+
+const STEP = ['shape', 'members', 'kind', 'size', 'prefix', 'indicator', 'filler', 'swap', 'zerosFirst'] as const;
+type BuildStep = Struct<(typeof STEP)[number]> & { field?: Field };
+
+enum Kind {
+  General,
+  Text,
+  Packed,
+  Zoned,
+  Unpack,
+  Binary,
+}
+
+/** What the kernel takes for a byte that needs the general path. It is a control character in every page. */
+const SPECIAL = 1;
+
+export interface Built {
+  readonly bytes: Buffer;
+  /** Each record begins where the one before it ends. */
+  readonly ends: Int32Array;
+  readonly index: ValueIndex;
+  /** -1 for a record that is still to be built. */
+  readonly frames: Int32Array;
+}
+
+/** Answers undefined, here or for a batch, if the general path must do the work. */
+export function tunedBuild(
+  from: Layout,
+  to: Layout,
+  leeway?: Leeway,
+): ((batch: Batch) => Built | undefined) | undefined {
+  if (from.platform !== to.platform && from.fdt.fields.some(({ field }) => field.overlay)) return undefined;
+  const movers = new Map<number, Mover>();
+  const scratch = new ByteSink();
+  let bytes: Buffer;
+  const kernel = Kernel.create({
+    move(step, start, length, at) {
+      try {
+        scratch.at = 0;
+        movers.get(step)?.(bytes, start, length, scratch);
+      } catch (error) {
+        if (error instanceof Fault) return 0;
+        throw error;
+      }
+      kernel?.exports.reach(at + scratch.at);
+      return at + (kernel ? scratch.bytes.copy(kernel.bytes(at, scratch.at)) : 0);
+    },
+  });
+  if (!kernel) return undefined;
+
+  const table = translation(from.platform.codepage, to.platform.codepage);
+  const steps = from.fdt.items.flatMap((item) => stepsOf(item, from, to, Boolean(table)));
+  const packed = pack(STEP, steps);
+  const address = kernel.put(packed);
+  steps.forEach(({ field }, position) => {
+    if (!field) return;
+    const [move, moveNull] = [moverFor(field, from, to.platform, leeway), nullMover(field, to)];
+    movers.set(address + (position * packed.byteLength) / steps.length, (source, start, length, sink) =>
+      length === NULL ? moveNull(source, 0, 0, sink) : move(source, start, length, sink),
+    );
+  });
+  const translates = table && from.platform.codepage !== to.platform.codepage;
+  const alphabet = translates ? kernel.put(Uint8Array.from(table, (byte) => (byte < 0 ? SPECIAL : byte))) : 0;
+  const fixed = kernel.top;
+
+  return (batch) => {
+    const { count, values } = batch;
+    if (!values || batch.bytes.length + values.slots.byteLength > LARGEST_BATCH) return undefined;
+    ({ bytes } = batch);
+    kernel.top = fixed;
+    const input = kernel.put(bytes);
+    const text = alphabet ? kernel.reserve(bytes.length) : input;
+    if (alphabet) kernel.exports.translate(alphabet, input, bytes.length, text);
+    const room = values.slots.byteLength;
+    const [index, frames, ends] = [kernel.reserve(room), kernel.put(values.frames), kernel.reserve(count * 4)];
+    kernel.exports.setBuild(
+      input,
+      text,
+      kernel.put(values.slots),
+      index,
+      room,
+      to.counts,
+      Number(to.platform.byteOrder === 'little'),
+    );
+    const size = kernel.exports.build(address, from.fdt.items.length, count, frames, ends, kernel.top);
+    return {
+      bytes: kernel.copyOfBytes(kernel.top, kernel.numbers(ends, count).at(-1) ?? 0),
+      ends: kernel.copyOfNumbers(ends, count),
+      index: new ValueIndex(kernel.copyOfNumbers(index, size)),
+      frames: kernel.copyOfNumbers(frames, count),
+    };
+  };
+}
+
+function stepsOf(item: Item, from: Layout, to: Layout, translatable: boolean): BuildStep[] {
+  if (item.kind === 'periodic') {
+    const members = item.members.flatMap((member) => stepsOf(member, from, to, translatable));
+    return [{ shape: Shape.Periodic, members: members.length }, ...members];
+  }
+  const { field } = item;
+  const { codepage } = to.platform;
+  const little = isLittleEndian(field, to.platform);
+  const fillers = { A: codepage.blank[0], P: codepage.ebcdic ? 0xf : 0xc, U: codepage.ebcdic ? 0xf0 : 0x30 };
+  return [
+    {
+      field,
+      shape: item.multiple ? Shape.Multiple : Shape.Single,
+      kind: kindOf(field, from, to, translatable),
+      size: fixedLength(field) || Number(!isText(field) || !field.options.has('NB')),
+      prefix: prefixSize(field),
+      indicator: to.nullIndicators && field.options.has('NC') ? 2 : 0,
+      filler: fillers[field.format as keyof typeof fillers],
+      swap: little !== isLittleEndian(field, from.platform),
+      zerosFirst: little === (field.format === 'G'),
+    },
+  ];
+}
+
+function kindOf(field: Field, from: Layout, to: Layout, translatable: boolean): Kind {
+  if (isText(field)) return field.format === 'A' && translatable && !isOpaque(field) ? Kind.Text : Kind.General;
+  if (field.format === 'P') return Kind.Packed;
+  if (field.format === 'U') return !isPacked(field, from) ? Kind.Zoned : field.length > 0 ? Kind.Unpack : Kind.General;
+  return field.format === 'G' && from.platform.floats !== to.platform.floats ? Kind.General : Kind.Binary;
+}
