@@ -59,6 +59,8 @@ export interface Extract {
   readonly repeat?: (typeof REPEATS)[number];
   /** The MUs and PEs that have lost occurrences to a filter. In the value index, their first numbers precede them, last first. */
   readonly numbered?: ReadonlySet<string>;
+  /** By short name, the most occurrences that an MU or PE has. */
+  readonly limits?: ReadonlyMap<string, number>;
 }
 
 /** The usual machine for a code page: a mainframe for EBCDIC, and x86 for any other. */

@@ -2,7 +2,7 @@ import { DataError } from '../adabas/errors.js';
 import { keysOf, showKeys } from '../adabas/input/reading.js';
 import { loadJob } from '../config/job.js';
 import { showLocation } from '../connectors/locations.js';
-import { type Step } from '../pipeline/chain.js';
+import type { Step } from '../pipeline/chain.js';
 import { type OutputPlan, planJob } from '../pipeline/plan.js';
 import { showPlatform } from '../stages/convert.js';
 import { printable, showWarnings, table, type Terminal } from './terminal.js';

@@ -1,5 +1,5 @@
 import { showNumber } from '../adabas/phrases.js';
-import { type Progress } from '../pipeline/run.js';
+import type { Progress } from '../pipeline/run.js';
 import { showSize } from './terminal.js';
 
 const BAR = 24;

@@ -1,6 +1,6 @@
 import { showKeys } from '../adabas/input/reading.js';
 import { showCount } from '../adabas/phrases.js';
-import { type Summary } from '../pipeline/summary.js';
+import type { Summary } from '../pipeline/summary.js';
 import { showSize, showWarnings, table } from './terminal.js';
 
 /** Files that are listed one by one. The JSON has them all. */

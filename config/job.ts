@@ -3,12 +3,13 @@ import { basename, dirname, extname, resolve } from 'node:path';
 import { z } from 'zod';
 import { filedUnder, JobError, type JobPath } from '../adabas/errors.js';
 import { suggest } from '../adabas/phrases.js';
-import { resolveLocation, showLocation } from '../connectors/locations.js';
+import { isDatabase, resolveLocation, showLocation } from '../connectors/locations.js';
 import { readText } from '../connectors/read-file.js';
 import { type Format, splitExtension } from '../stages/formats/format.js';
+import { postgres } from '../stages/formats/sql/postgres.js';
 import { inputOptions, type InputOptions } from '../stages/input-options.js';
 import { FORMATS, STAGES } from '../stages/registry.js';
-import { type Stage, type StageUse } from '../stages/stage.js';
+import type { Stage, StageUse } from '../stages/stage.js';
 import { type JobSource, KEY, objectSource, yamlSource } from './job-source.js';
 import { loadPlugin } from './modules.js';
 import { jobKeys, outputKeys, type rejectsKeys } from './schema.js';
@@ -146,7 +147,11 @@ function outputOf(item: unknown, path: JobPath, validator: Validator): Omit<JobO
 function formatOf(to: string, name: unknown, path: JobPath, errors: JobError[]): Format | undefined {
   const extension = splitExtension(to)[1].toLowerCase().replace(/\.gz$/, '');
   const format = FORMATS.find((one) =>
-    typeof name === 'string' ? one.name === name.toLowerCase() : one.extensions.includes(extension),
+    typeof name === 'string'
+      ? one.name === name.toLowerCase()
+      : isDatabase(to)
+        ? one === postgres
+        : one.extensions.includes(extension),
   );
   const names = FORMATS.map((one) => one.name);
   if (format) return format;

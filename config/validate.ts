@@ -1,5 +1,5 @@
 // Checks values against a schema, and says what is wrong in a job author's words.
-import { type z } from 'zod';
+import type { z } from 'zod';
 import { JobError, type JobPath } from '../adabas/errors.js';
 import { suggest } from '../adabas/phrases.js';
 import { type JobSource, KEY } from './job-source.js';

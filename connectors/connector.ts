@@ -4,7 +4,13 @@ export interface Connector {
   /** The files that a location or a glob names, in order. There is at least one. */
   inputs(pattern: string): Promise<InputFile[]>;
   /** Begins a file that nobody can see until it is published. */
-  stage(location: string, options?: { executable?: boolean }): Promise<StagedFile>;
+  stage(location: string, options?: StageOptions): Promise<StagedFile>;
+  /** Something whose publishing removes the file; undefined if there is none. */
+  retire(location: string): Promise<StagedFile | undefined>;
+}
+
+export interface StageOptions {
+  readonly executable?: boolean;
 }
 
 export interface InputFile {

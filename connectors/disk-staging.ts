@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { type FileHandle, link, mkdir, open, realpath, rename, rm, rmdir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { EnvironmentError } from '../adabas/errors.js';
-import { type StagedFile } from './connector.js';
+import type { StagedFile } from './connector.js';
 import { diskError, unless } from './disk-errors.js';
 import { showLocation } from './locations.js';
 
@@ -20,6 +20,29 @@ export async function stageOnDisk(location: string, { executable = false } = {})
     settle: guarded(() => file.settle()),
     discard: guarded(() => file.discard()),
   };
+}
+
+export async function retireOnDisk(location: string): Promise<StagedFile | undefined> {
+  if (!(await stat(location).catch(() => undefined))?.isFile()) return undefined;
+  const earlier = hiddenName(location, 'old');
+  const nothing = () => Promise.resolve();
+  return {
+    write: nothing,
+    close: nothing,
+    publish: () =>
+      rename(location, earlier).catch((error: unknown) =>
+        Promise.reject(diskError('remove', showLocation(location), error)),
+      ),
+    settle: () => rm(earlier, { force: true }),
+    discard: () => rename(earlier, location).catch(unless('ENOENT')),
+  };
+}
+
+function hiddenName(target: string, extension: string): string {
+  return join(
+    dirname(target),
+    `.${basename(target).slice(0, 50)}.adaflow-${process.pid}-${randomBytes(4).toString('hex')}.${extension}`,
+  );
 }
 
 /** The disk catches up while the job runs, so that little is left to wait for at the end. */
@@ -52,10 +75,7 @@ class DiskFile implements StagedFile {
       );
     }
     const target = existing ? await realpath(location) : location;
-    const staged = join(
-      dirname(target),
-      `.${basename(target).slice(0, 50)}.adaflow-${process.pid}-${randomBytes(4).toString('hex')}.tmp`,
-    );
+    const staged = hiddenName(target, 'tmp');
     // Whoever could not read the earlier file cannot read the new one.
     const handle = await open(staged, 'wx', existing?.mode ?? (executable ? 0o777 : 0o666));
     if (existing) await handle.chmod(existing.mode).catch(unless('EPERM', 'ENOTSUP'));

@@ -4,7 +4,7 @@ import { dirname, relative } from 'node:path';
 import { EnvironmentError } from '../adabas/errors.js';
 import { CHUNK_SIZE, type Connector, type InputFile } from './connector.js';
 import { diskError, unless } from './disk-errors.js';
-import { stageOnDisk } from './disk-staging.js';
+import { retireOnDisk, stageOnDisk } from './disk-staging.js';
 import { showLocation } from './locations.js';
 import { piped } from './piped.js';
 
@@ -28,6 +28,7 @@ export const disk: Connector = {
     }
   },
   stage: stageOnDisk,
+  retire: retireOnDisk,
 };
 
 /** `part2` comes before `part10`. */

@@ -1,4 +1,4 @@
-import { type InputFile } from './connector.js';
+import type { InputFile } from './connector.js';
 
 /** An input that can be read only once. What `head` takes from it is kept for `read`. */
 export function piped(location: string, open: () => AsyncIterable<Buffer>): InputFile {

@@ -1,6 +1,7 @@
-import { type Codepage } from '../adabas/codepages/codepage.js';
+import { gunzipSync } from 'node:zlib';
+import type { Codepage } from '../adabas/codepages/codepage.js';
 import { decodeFile } from '../adabas/definitions/text.js';
-import { EnvironmentError, JobError } from '../adabas/errors.js';
+import { EnvironmentError, JobError, messageOf } from '../adabas/errors.js';
 import { codeOf } from './disk-errors.js';
 import { connectorFor, showLocation } from './locations.js';
 
@@ -16,7 +17,8 @@ export async function readText(
   try {
     const [file, other] = await (await connectorFor(location)).inputs(location);
     if (other) throw new JobError(`${showLocation(location)} matches several files. Name one.`);
-    const bytes = (file.size ?? 0) > longest ? undefined : await file.head(longest + 1);
+    const stored = (file.size ?? 0) > longest ? undefined : await file.head(longest + 1);
+    const bytes = stored && isGzip(stored) ? unzipped(stored, longest, location) : stored;
     if (bytes && bytes.length <= longest) return decodeFile(bytes, codepage);
     throw new JobError(
       `${showLocation(location)} has more than ${longest / 2 ** 20} MiB, which is the limit. Is it the right file?`,
@@ -24,5 +26,19 @@ export async function readText(
   } catch (error) {
     const absent = error instanceof EnvironmentError && ['ENOENT', 'ENOTDIR', undefined].includes(codeOf(error.cause));
     throw absent ? new JobError(error.message) : error;
+  }
+}
+
+export function isGzip(bytes: Buffer): boolean {
+  return bytes.toString('hex', 0, 3) === '1f8b08';
+}
+
+/** Undefined if there is more than `longest`. */
+function unzipped(bytes: Buffer, longest: number, location: string): Buffer | undefined {
+  try {
+    return gunzipSync(bytes, { maxOutputLength: longest });
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw new JobError(`${showLocation(location)} is damaged: ${messageOf(error)}.`);
   }
 }

@@ -6,12 +6,12 @@ import { applyDdm } from '../adabas/definitions/apply-ddm.js';
 import { parseDdm } from '../adabas/definitions/ddm.js';
 import { type Definition, parseFdt } from '../adabas/definitions/parse-fdt.js';
 import { JobError, within, withinAsync } from '../adabas/errors.js';
-import { type Fdt } from '../adabas/fdt.js';
-import { type Known } from '../adabas/input/candidates.js';
+import type { Fdt } from '../adabas/fdt.js';
+import type { Known } from '../adabas/input/candidates.js';
 import { platformFor } from '../adabas/layout.js';
 import { withPlatformOptions } from '../stages/convert.js';
-import { type InputOptions } from '../stages/input-options.js';
-import { type Workspace } from './workspace.js';
+import type { InputOptions } from '../stages/input-options.js';
+import type { Workspace } from './workspace.js';
 
 export interface Definitions {
   readonly platforms: Known['platforms'];

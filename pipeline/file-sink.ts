@@ -1,55 +1,60 @@
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import { type StagedFile } from '../connectors/connector.js';
-import { type Publication } from '../connectors/publication.js';
+import type { StagedFile } from '../connectors/connector.js';
+import type { Publication } from '../connectors/publication.js';
 
 /** Less than this waits for more: a child table can get a few bytes a batch. */
-const LEAST = { plain: 64 * 1024, gzip: 1024 * 1024 };
+const LEAST = { plain: 64 * 1024, gzip: 1024 * 1024, table: 1024 * 1024 };
 
-/** One staged file. It is gzipped if its name says so. */
+/** One staged file or table. A file is gzipped if its name says so. */
 export class FileSink {
   /** As stored. */
   bytes = 0;
   rows = 0;
-  private readonly zipped: boolean;
+
   private held: Buffer[] = [];
   private heldLength = 0;
   private writing: Promise<void> = Promise.resolve();
 
   private constructor(
     readonly location: string,
-    private readonly file: StagedFile,
-    private readonly publication: Publication,
-  ) {
-    this.zipped = /\.gz$/i.test(location);
-  }
+    private readonly target: Pick<StagedFile, 'write' | 'close'>,
+    private readonly kind: keyof typeof LEAST,
+  ) {}
 
   static async open(publication: Publication, location: string, executable?: boolean): Promise<FileSink> {
-    return new FileSink(location, await publication.stage(location, { executable }), publication);
+    const file = await publication.stage(location, { executable });
+    const target = { write: (bytes: Buffer) => file.write(bytes), close: () => publication.close(file) };
+    return new FileSink(location, target, /\.gz$/i.test(location) ? 'gzip' : 'plain');
+  }
+
+  static forTable(location: string, copy: (rows: Buffer) => Promise<void>): FileSink {
+    return new FileSink(location, { write: copy, close: () => Promise.resolve() }, 'table');
   }
 
   /** Returns while these bytes are still being written. A failure shows in the next call. */
-  async write(bytes: Buffer): Promise<void> {
+  async write(bytes: Buffer, rows = 0): Promise<void> {
+    this.rows += rows;
     this.held.push(bytes);
     this.heldLength += bytes.length;
-    if (this.heldLength >= LEAST[this.zipped ? 'gzip' : 'plain']) await this.flush();
+    if (this.heldLength >= LEAST[this.kind]) await this.flush();
   }
 
   async close(): Promise<void> {
     await this.writing;
-    if (this.heldLength > 0 || (this.zipped && this.bytes === 0)) await this.flush();
+    if (this.heldLength > 0 || (this.kind === 'gzip' && this.bytes === 0)) await this.flush();
     await this.writing;
-    await this.publication.close(this.file);
+    await this.target.close();
   }
 
   private flush(): Promise<void> {
     const plain = this.held.length === 1 ? this.held[0] : Buffer.concat(this.held);
     [this.held, this.heldLength] = [[], 0];
     // Each piece is a gzip member of its own. Members in a row are one gzip file, and they compress side by side.
-    const stored = this.zipped ? promisify(gzip)(plain) : plain;
+    const stored = this.kind === 'gzip' ? promisify(gzip)(plain) : plain;
     const before = this.writing;
     this.writing = Promise.all([stored, before]).then(
-      ([bytes]) => ((this.bytes += bytes.length), this.file.write(bytes)),
+      ([bytes]) => ((this.bytes += bytes.length), this.target.write(bytes)),
     );
     this.writing.catch(() => undefined);
     return before;

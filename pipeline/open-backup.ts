@@ -1,14 +1,14 @@
 import { type BackupFile, catalogueOf, checkAgainstBackup, fdtOf, likelyDates } from '../adabas/backup/catalogue.js';
 import { backupVersion } from '../adabas/backup/items.js';
 import { DataError, JobError, within } from '../adabas/errors.js';
-import { type Reading } from '../adabas/input/reading.js';
+import type { Reading } from '../adabas/input/reading.js';
 import { showBytes, showNumber } from '../adabas/phrases.js';
 import { ASK_FOR_ADADCU } from '../adabas/records/backup-scanner.js';
-import { type InputFile } from '../connectors/connector.js';
-import { type InputOptions } from '../stages/input-options.js';
-import { type Definitions } from './definitions.js';
+import type { InputFile } from '../connectors/connector.js';
+import type { InputOptions } from '../stages/input-options.js';
+import type { Definitions } from './definitions.js';
 import { HEAD_SIZES, headOf } from './open-input.js';
-import { type Workspace } from './workspace.js';
+import type { Workspace } from './workspace.js';
 
 const VERSIONS_SEEN = ['6.7.1', '7.4.0'];
 

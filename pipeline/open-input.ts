@@ -5,13 +5,13 @@ import { LONGEST_RECORD } from '../adabas/framing/cut.js';
 import { checkKnown, type Known } from '../adabas/input/candidates.js';
 import { assumed, detect, type Head } from '../adabas/input/detect.js';
 import { keysOf, type Reading } from '../adabas/input/reading.js';
-import { type InputFile } from '../connectors/connector.js';
+import type { InputFile } from '../connectors/connector.js';
 import { connectorFor, showLocation } from '../connectors/locations.js';
 import { headerOffsetsOf } from '../stages/formats/record-file.js';
-import { type InputOptions } from '../stages/input-options.js';
+import type { InputOptions } from '../stages/input-options.js';
 import { type Definitions, readDefinitions } from './definitions.js';
 import { openBackup } from './open-backup.js';
-import { type Workspace } from './workspace.js';
+import type { Workspace } from './workspace.js';
 
 export interface OpenInput {
   readonly files: readonly InputFile[];

@@ -1,30 +1,46 @@
-import { type Publication } from '../connectors/publication.js';
-import { type Encoded, type OutputFile } from '../stages/formats/format.js';
+import type { Publication } from '../connectors/publication.js';
+import type { Encoded } from '../stages/formats/format.js';
 import { FileSink } from './file-sink.js';
+import type { OutputPlan } from './plan.js';
+import { SplitSink } from './split-sink.js';
 
-/** The files of one output, and the count of its records. */
+/** The files or tables of one output, and the count of its records. */
 export class OutputSink {
   readonly counts = { read: 0, added: 0, written: 0, filtered: 0, rejected: 0 };
-  readonly files: FileSink[] = [];
+  private readonly sinks: (FileSink | SplitSink)[] = [];
 
-  constructor(private readonly publication: Publication) {}
+  constructor(
+    private readonly publication: Publication,
+    private readonly output: OutputPlan,
+  ) {}
 
-  async open(files: readonly OutputFile[]): Promise<void> {
-    for (const { location, executable, head } of files) {
-      const sink = await FileSink.open(this.publication, location, executable);
-      this.files.push(sink);
-      if (head) await sink.write(head);
+  get files(): FileSink[] {
+    return this.sinks.flatMap((sink) => (sink instanceof SplitSink ? sink.files : sink));
+  }
+
+  async open(): Promise<void> {
+    const { publication, sinks } = this;
+    const { files, load } = this.output.encoder;
+    const copies = load && (await (await publication.database(this.output.to)).begin(load));
+    for (const [at, file] of files.entries()) {
+      if (copies) sinks.push(FileSink.forTable(file.location, copies[at]));
+      else if (file.split) {
+        const sink = new SplitSink(publication, file, file.split);
+        sinks.push(sink);
+        await sink.open();
+      } else {
+        sinks.push(await FileSink.open(publication, file.location, file.executable));
+        if (file.head) await sinks[at].write(file.head, 0);
+      }
     }
   }
 
-  async write({ parts, rows, others = [], written, tally }: Encoded): Promise<void> {
+  async write({ parts, rows, others = [], facts, written, tally }: Encoded): Promise<void> {
     const { counts } = this;
     counts.written += written;
     for (const key of ['read', 'added', 'filtered', 'rejected'] as const) counts[key] += tally[key];
-    for (const [at, part] of parts.entries()) {
-      this.files[at].rows += rows[at] ?? 0;
-      if (part) await this.files[at].write(part);
-    }
+    if (facts !== undefined) this.output.encoder.gather?.(facts);
+    for (const [at, part] of parts.entries()) if (part) await this.sinks[at].write(part, rows[at] ?? 0);
     for (const { location, bytes } of others) {
       const sink = await FileSink.open(this.publication, location);
       await sink.write(bytes);
@@ -33,6 +49,8 @@ export class OutputSink {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.files.map((file) => file.close()));
+    for (const [at, part] of (this.output.encoder.finish?.() ?? []).entries())
+      if (part) await this.sinks[at].write(part, 0);
+    await Promise.all(this.sinks.map((sink) => sink.close()));
   }
 }

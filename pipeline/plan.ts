@@ -1,11 +1,13 @@
 // From a job to the streams that would run it. Nothing is written here.
-import { filedUnder, JobError, type JobPath, withinAsync } from '../adabas/errors.js';
+import { filedUnder, JobError, type JobPath, within, withinAsync } from '../adabas/errors.js';
 import { suggest } from '../adabas/phrases.js';
 import type { Job, JobOutput, JobStage } from '../config/job.js';
 import { STANDARD_INPUT } from '../connectors/disk.js';
-import { connectorFor, showLocation } from '../connectors/locations.js';
+import { checkedDatabaseUrl, connectorFor, showLocation } from '../connectors/locations.js';
 import type { Encoder } from '../stages/formats/format.js';
 import { isnList } from '../stages/formats/isn-list.js';
+import { numbered } from '../stages/formats/split.js';
+import { postgres } from '../stages/formats/sql/postgres.js';
 import { route } from '../stages/route.js';
 import { unload, type UnloadOptions } from '../stages/unload.js';
 import { Chain, type Step } from './chain.js';
@@ -112,7 +114,10 @@ class Planner {
   private async output(output: JobOutput, chain: Chain): Promise<OutputPlan> {
     const { format, options, path } = output;
     const bit = routeBit(output, chain.layout.routes);
-    const to = await this.location(output.to, [...path, 'to']);
+    const to =
+      format === postgres
+        ? within([...path, 'to'], () => checkedDatabaseUrl(output.to))
+        : await this.location(output.to, [...path, 'to']);
     for (const use of output.stages) await chain.add(use, use.path, 'job', use === output.stages.at(-1));
     const { limit } = chain.layout;
     for (const need of format.needs(chain.layout, options)) {
@@ -125,7 +130,8 @@ class Planner {
       taken: (location: string) => this.targets.taken(location),
     };
     const encoder = await withinAsync(path, async () => format.plan(options, { ...chain.layout, limit }, context));
-    for (const { location } of encoder.files) this.targets.claim(location, [...path, 'to']);
+    for (const { location, split } of encoder.files)
+      this.targets.claim(split ? numbered(location, 1) : location, [...path, 'to']);
     return { to, format: format.name, route: output.route, bit, steps: chain.steps, encoder };
   }
 

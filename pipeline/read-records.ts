@@ -1,14 +1,14 @@
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { type z } from 'zod';
+import type { z } from 'zod';
 import { columnName, entryOf } from '../adabas/fdt.js';
 import { itemReader } from '../adabas/records/record-values.js';
 import { Cursor } from '../adabas/records/value-index.js';
 import { readingJob } from '../config/job.js';
 import { type Batch, point, sift } from '../stages/batch.js';
-import { type inputOptions } from '../stages/input-options.js';
+import type { inputOptions } from '../stages/input-options.js';
 import { strip } from '../stages/strip/strip.js';
-import { type DecodedRecord } from '../stages/user-code.js';
+import type { DecodedRecord } from '../stages/user-code.js';
 import { planJob } from './plan.js';
 import { Rejects } from './rejects.js';
 import { Source } from './source.js';

@@ -8,16 +8,17 @@ import { showLocation } from '../connectors/locations.js';
 import { Publication } from '../connectors/publication.js';
 import { type Batch, newTally, type Tally } from '../stages/batch.js';
 import { BatchTransform } from '../stages/batch-transform.js';
-import { type Encoded } from '../stages/formats/format.js';
+import type { Encoded } from '../stages/formats/format.js';
 import { ENOUGH } from '../stages/unload.js';
-import { type Step } from './chain.js';
+import type { Step } from './chain.js';
 import { fanOut } from './fan-out.js';
 import { FileSink } from './file-sink.js';
 import { OutputSink } from './output-sink.js';
-import { type OutputPlan, type Plan } from './plan.js';
+import type { OutputPlan, Plan } from './plan.js';
 import { Rejects } from './rejects.js';
 import { Source } from './source.js';
-import { type NoteSummary, type Summary } from './summary.js';
+import type { NoteSummary, Summary } from './summary.js';
+import { setMaxListeners } from 'node:events';
 
 export interface Progress {
   readonly bytes: number;
@@ -44,7 +45,7 @@ export class Run {
 
   constructor(private readonly plan: Plan) {
     this.source = new Source(plan.input);
-    this.sinks = plan.outputs.map(() => new OutputSink(this.publication));
+    this.sinks = plan.outputs.map((output) => new OutputSink(this.publication, output));
     this.rejects = new Rejects(this.placeOf, false);
   }
 
@@ -53,7 +54,7 @@ export class Run {
     const { plan, publication, sinks } = this;
     try {
       for (const { input } of [plan, ...plan.others.all]) if (input.obstacle) throw input.obstacle;
-      for (const [at, { encoder }] of plan.outputs.entries()) await sinks[at].open(encoder.files);
+      for (const sink of sinks) await sink.open();
       const rejectFile = plan.rejects && {
         sink: await FileSink.open(publication, plan.rejects.to),
         max: plan.rejects.max,
@@ -76,6 +77,7 @@ export class Run {
     outer?.throwIfAborted();
     const own = new AbortController();
     const signal = outer ? AbortSignal.any([outer, own.signal]) : own.signal;
+    setMaxListeners(0, signal);
     const branches = plan.outputs.map(({ bit }) => ({
       bit,
       stream: new PassThrough({ objectMode: true, highWaterMark: 1 }),
@@ -179,7 +181,7 @@ function encoding({ encoder, format }: OutputPlan): Transform {
   const transform = new BatchTransform<Batch, Encoded>({
     notes: encoder.notes,
     each: (batch) => encoder.encode(batch),
-    end: async () => ({ parts: (await encoder.finish?.()) ?? [], rows: [], written: 0, tally: newTally() }),
+    end: () => ({ parts: [], rows: [], ...encoder.flush?.(), written: 0, tally: newTally() }),
   });
   transform.stage = format;
   return transform;

@@ -3,7 +3,7 @@ import { showNumber } from '../adabas/phrases.js';
 import { showLocation } from '../connectors/locations.js';
 import { type Batch, batchOf, newSource } from '../stages/batch.js';
 import { Unloader } from '../stages/unloader.js';
-import { type OpenInput } from './open-input.js';
+import type { OpenInput } from './open-input.js';
 
 export interface InputCount {
   readonly location: string;

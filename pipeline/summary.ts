@@ -1,5 +1,5 @@
-import { type Note } from '../adabas/notes.js';
-import { type Report } from '../stages/stage.js';
+import type { Note } from '../adabas/notes.js';
+import type { Report } from '../stages/stage.js';
 
 /** Of the summary's JSON. */
 export const SUMMARY_VERSION = 1;

@@ -1,6 +1,6 @@
 import { Transform, type TransformCallback } from 'node:stream';
-import { type Notes } from '../adabas/notes.js';
-import { type Batch, type Tally } from './batch.js';
+import type { Notes } from '../adabas/notes.js';
+import type { Batch, Tally } from './batch.js';
 
 export interface Work<In, Out> {
   /** Its counts are handed on with each result. */

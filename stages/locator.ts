@@ -1,7 +1,7 @@
-import { type Entry } from '../adabas/fdt.js';
-import { type Layout } from '../adabas/layout.js';
+import type { Entry } from '../adabas/fdt.js';
+import type { Layout } from '../adabas/layout.js';
 import { Notes } from '../adabas/notes.js';
-import { type Scanner } from '../adabas/records/scanner.js';
+import type { Scanner } from '../adabas/records/scanner.js';
 import { scannerFor } from '../adabas/records/scanner-for.js';
 import { Cursor, ValueIndex } from '../adabas/records/value-index.js';
 import { type Batch, point } from './batch.js';

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { within } from '../adabas/errors.js';
 import { columnName, type Entry, type Fdt, partsOf } from '../adabas/fdt.js';
-import { type Notes } from '../adabas/notes.js';
+import type { Notes } from '../adabas/notes.js';
 import { type Leeway, type Liberty, SEEMS_BINARY } from '../adabas/values/leeway.js';
 
 export const expression = z.string().min(1);

@@ -2,7 +2,7 @@
 import { JobError } from '../adabas/errors.js';
 import { Fault } from '../adabas/fault.js';
 import { describe, entryOf, type Field, type FieldItem, type Item } from '../adabas/fdt.js';
-import { type Layout } from '../adabas/layout.js';
+import type { Layout } from '../adabas/layout.js';
 import { itemReader, type Value, valueWriter } from '../adabas/records/record-values.js';
 import { type Loop, type Recipe, Reshaper } from '../adabas/records/reshaper.js';
 import { type Axis, Scope, Span } from '../adabas/records/scope.js';

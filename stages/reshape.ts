@@ -1,4 +1,4 @@
-import { type Fdt } from '../adabas/fdt.js';
+import type { Fdt } from '../adabas/fdt.js';
 import { type Recipe, Reshaper } from '../adabas/records/reshaper.js';
 import { Cursor } from '../adabas/records/value-index.js';
 import { type Batch, point, sift } from './batch.js';

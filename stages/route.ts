@@ -3,7 +3,7 @@ import { JobError, within } from '../adabas/errors.js';
 import { compileTest } from '../adabas/expressions/compile.js';
 import { Fault } from '../adabas/fault.js';
 import { entryOf, type Item } from '../adabas/fdt.js';
-import { type Layout } from '../adabas/layout.js';
+import type { Layout } from '../adabas/layout.js';
 import { Notes } from '../adabas/notes.js';
 import { itemReader, type Value } from '../adabas/records/record-values.js';
 import { Scope } from '../adabas/records/scope.js';

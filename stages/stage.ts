@@ -55,7 +55,7 @@ export interface PlanContext {
   /** Leave out the tuned path. Tests and the benchmark compare the two. */
   readonly general: boolean;
   readonly warn: (message: string) => void;
-  readText(path: string): Promise<string>;
+  readText(path: string, options?: { longest?: number }): Promise<string>;
   /** The default export of a JavaScript module. */
   load(path: string): Promise<unknown>;
   /** @internal */

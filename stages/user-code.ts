@@ -2,8 +2,8 @@
 import { AdaflowError, JobError, messageOf } from '../adabas/errors.js';
 import { Fault } from '../adabas/fault.js';
 import { columnName, describe, entryOf, type Fdt, type Item } from '../adabas/fdt.js';
-import { type Value } from '../adabas/records/record-values.js';
-import { type PlanContext } from './stage.js';
+import type { Value } from '../adabas/records/record-values.js';
+import type { PlanContext } from './stage.js';
 
 /** A record's fields by long or short name, and its `ISN` if it has one. */
 export type DecodedRecord = Record<string, Value>;

@@ -1,7 +1,7 @@
 // The files that a backup holds, and their FDTs.
 import { DataError, JobError } from '../errors.js';
 import { type Entry, Fdt, type Format, type Option, repeats } from '../fdt.js';
-import { type Damage } from '../framing/cut.js';
+import type { Damage } from '../framing/cut.js';
 import { checkEntry } from '../definitions/rules.js';
 import { ASK_FOR_ADADCU } from '../records/backup-scanner.js';
 import { BackupItems, ItemType } from './items.js';

@@ -2,7 +2,7 @@
 // this is what backups of versions 6.7.1 and 7.4.0 show, and every length and number in it is checked.
 import { Damage, LONGEST_RECORD } from '../framing/cut.js';
 import { Cutter } from '../framing/cutter.js';
-import { type Framer } from '../framing/framings.js';
+import type { Framer } from '../framing/framings.js';
 import { showNumber } from '../phrases.js';
 import { ASK_FOR_ADADCU } from '../records/backup-scanner.js';
 

@@ -1,6 +1,6 @@
 import { JobError } from '../errors.js';
 import { type Entry, type Fdt, type Field, isText, repeats, type ValueType } from '../fdt.js';
-import { type DdmRow } from './ddm.js';
+import type { DdmRow } from './ddm.js';
 import { attributesOf } from './print-fdt.js';
 
 /** The Adabas format and length that a Natural field is made from. */

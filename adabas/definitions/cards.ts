@@ -35,7 +35,7 @@ export function readCards(lines: readonly string[], complaints: Complaints): Car
 }
 
 /** Columns 73 to 80 are not part of a card. A definition that was typed past them, off the mainframe, is kept whole. */
-function withoutSequenceNumber(line: string): string {
+export function withoutSequenceNumber(line: string): string {
   const body = line.slice(0, 72);
   return line.trimEnd().length <= 80 && body.split("'").length % 2 === 1 && !line.includes("'", 72) ? body : line;
 }

@@ -3,7 +3,7 @@ import { Fault } from '../fault.js';
 import { add, type Decimal, negate, rescale, tenTo } from '../values/decimal.js';
 import { NO_RECORD, NOUNS } from './compare.js';
 import { axesOf, combined, mapped, type NumberOperand, type Operand } from './operand.js';
-import { type Arithmetic } from './parse.js';
+import type { Arithmetic } from './parse.js';
 
 /** More decimals than any field has, so that a quotient that does not end is never taken for exact. */
 const QUOTIENT_SCALE = 60;

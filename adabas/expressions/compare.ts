@@ -1,5 +1,5 @@
 // Orders two operands. Text is ordered by its bytes on the source machine, and shorter text is padded with blanks.
-import { type Codepage } from '../codepages/codepage.js';
+import type { Codepage } from '../codepages/codepage.js';
 import { JobError } from '../errors.js';
 import { Fault } from '../fault.js';
 import { type Layout, textCodepage } from '../layout.js';

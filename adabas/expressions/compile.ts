@@ -2,8 +2,8 @@
 import { JobError } from '../errors.js';
 import { describe } from '../fdt.js';
 import { suggest } from '../phrases.js';
-import { type Axis, type Scope } from '../records/scope.js';
-import { type Cursor } from '../records/value-index.js';
+import type { Axis, Scope } from '../records/scope.js';
+import type { Cursor } from '../records/value-index.js';
 import { withoutTrailingBlanks } from '../values/codec.js';
 import { abs, formatDecimal } from '../values/decimal.js';
 import { arithmetic, round } from './arithmetic.js';
@@ -201,20 +201,28 @@ class Compiler {
   }
 
   private anyOccurrence(axes: readonly Axis[], test: Getter<boolean>): Getter<boolean> {
-    const overAxis =
-      (inner: Getter<boolean>, axis: Axis): Getter<boolean> =>
-      (cursor) => {
-        let result: boolean | null = false;
-        for (let position = 0, count = axis.count(cursor); position < count; position++) {
-          axis.position = position;
-          const holds = inner(cursor);
-          if (holds) return true;
-          if (holds === null) result = null;
-        }
-        return result;
-      };
-    return axes.filter((axis) => !this.bound.includes(axis)).reduceRight(overAxis, test);
+    return anyOccurrence(
+      axes.filter((axis) => !this.bound.includes(axis)),
+      test,
+    );
   }
+}
+
+/** A test that holds if `test` does for any occurrence. */
+export function anyOccurrence(axes: readonly Axis[], test: Getter<boolean>): Getter<boolean> {
+  const overAxis =
+    (inner: Getter<boolean>, axis: Axis): Getter<boolean> =>
+    (cursor) => {
+      let result: boolean | null = false;
+      for (let position = 0, count = axis.count(cursor); position < count; position++) {
+        axis.position = position;
+        const holds = inner(cursor);
+        if (holds) return true;
+        if (holds === null) result = null;
+      }
+      return result;
+    };
+  return axes.reduceRight(overAxis, test);
 }
 
 function total(sizes: readonly (number | undefined)[]): number | undefined {

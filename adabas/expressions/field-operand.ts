@@ -4,7 +4,7 @@ import { JobError } from '../errors.js';
 import { locate } from '../fault.js';
 import { capacity, describe, digitsOf, fixedLength, isOpaque, isText } from '../fdt.js';
 import { type Layout, textCodepage } from '../layout.js';
-import { type Ref } from '../records/scope.js';
+import type { Ref } from '../records/scope.js';
 import { NULL } from '../records/value-index.js';
 import { codecFor, decodeText, opaqueReader } from '../values/codec.js';
 import { isDateType } from '../values/dates.js';

@@ -1,8 +1,8 @@
-import { type Field } from '../fdt.js';
-import { type Axis, type Ref } from '../records/scope.js';
-import { type Cursor } from '../records/value-index.js';
-import { type DateType } from '../values/dates.js';
-import { type Decimal } from '../values/decimal.js';
+import type { Field } from '../fdt.js';
+import type { Axis, Ref } from '../records/scope.js';
+import type { Cursor } from '../records/value-index.js';
+import type { DateType } from '../values/dates.js';
+import type { Decimal } from '../values/decimal.js';
 
 /** Null is SQL's: a value that is not there, or a test whose answer is unknown. */
 export type Getter<T> = (cursor: Cursor) => T | null;

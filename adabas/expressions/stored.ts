@@ -3,10 +3,10 @@ import { JobError } from '../errors.js';
 import { type Field, type Format, LONGEST, LONGEST_LA, type Option } from '../fdt.js';
 import { type Layout, textCodepage } from '../layout.js';
 import { Span } from '../records/scope.js';
-import { type Cursor } from '../records/value-index.js';
+import type { Cursor } from '../records/value-index.js';
 import { checkedIntegerWriter, encodeText } from '../values/codec.js';
 import { rescale } from '../values/decimal.js';
-import { type Compiled } from './compile.js';
+import type { Compiled } from './compile.js';
 import { type Getter, mapped } from './operand.js';
 
 export interface Stored {

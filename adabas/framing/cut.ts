@@ -1,4 +1,4 @@
-import { type Fault } from '../fault.js';
+import type { Fault } from '../fault.js';
 
 /** The most bytes that one record may have. Its hex in a reject file must still fit a JavaScript string. */
 export const LONGEST_RECORD = 128 * 1024 * 1024;

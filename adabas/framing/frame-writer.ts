@@ -55,12 +55,20 @@ export class FrameWriter {
 
   /** A record is `head`, such as its ISN, and then the bytes from `start` to `end`. */
   write(head: Buffer, bytes: Buffer, start: number, end: number): void {
-    const { header, spanned, framing } = this.options;
-    const length = head.length + end - start;
+    const { header, spanned } = this.options;
     if (header || spanned) {
       const record = Buffer.concat([head, bytes.subarray(start, end)]);
       return header ? this.withHeaders(record) : this.inSegments(record);
     }
+    this.check(head, bytes, start, end);
+    this.physical(head, bytes, start, end, WHOLE);
+  }
+
+  /** Throws if `write` would. */
+  check(head: Buffer, bytes: Buffer, start: number, end: number): void {
+    const { header, spanned, framing } = this.options;
+    const length = head.length + end - start;
+    if (header || spanned) return;
     if (length > this.room) {
       const advice =
         'On the output, set header: true to write it in segments, or choose a framing with a longer length, such as e4.';
@@ -80,7 +88,6 @@ export class FrameWriter {
         'Choose another framing.',
       );
     }
-    this.physical(head, bytes, start, end, WHOLE);
   }
 
   /** What is ready. An unfinished block waits for more records, unless these are the last. */

@@ -1,7 +1,7 @@
 // The ways in which a file marks where its records end.
 import { Fault } from '../fault.js';
 import { describe } from '../fdt.js';
-import { type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { Notes } from '../notes.js';
 import { showBytes, showNumber } from '../phrases.js';
 import { DecompressedScanner } from '../records/decompressed-scanner.js';

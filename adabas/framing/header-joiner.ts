@@ -1,6 +1,6 @@
 import { Fault } from '../fault.js';
 import { showBytes, showNumber } from '../phrases.js';
-import { type Cut, type RecordSource } from './cut.js';
+import type { Cut, RecordSource } from './cut.js';
 import { Joiner } from './joiner.js';
 import {
   buildHeader,

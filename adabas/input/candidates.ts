@@ -3,8 +3,8 @@ import { JobError } from '../errors.js';
 import { type Fdt, fixedLength, type Item } from '../fdt.js';
 import { LONGEST_RECORD } from '../framing/cut.js';
 import { type Framing, OPEN_FRAMINGS } from '../framing/framings.js';
-import { type HeaderOffsets } from '../framing/segment-headers.js';
-import { type Layout, type Platform } from '../layout.js';
+import type { HeaderOffsets } from '../framing/segment-headers.js';
+import type { Layout, Platform } from '../layout.js';
 import { type FramedReading, UNLOAD_LAYOUTS, type UnloadLayout } from './reading.js';
 
 /** What the job says of its input. Undefined is for detection to settle. */

@@ -6,7 +6,7 @@ import { kindOfHeader } from '../framing/segment-headers.js';
 import { showBytes } from '../phrases.js';
 import { candidates, type Known } from './candidates.js';
 import { explainAmbiguity, explainFailure } from './explain.js';
-import { type FramedReading } from './reading.js';
+import type { FramedReading } from './reading.js';
 import { cutterFor, joined } from './record-source.js';
 import { SAMPLE_SIZE, type Trial, tryReading } from './trial.js';
 

@@ -1,15 +1,15 @@
 // What to tell a user whose input cannot be read.
 import { describe } from '../fdt.js';
-import { type Fault } from '../fault.js';
+import type { Fault } from '../fault.js';
 import { framerFor, Piece } from '../framing/framings.js';
 import { messageOf } from '../errors.js';
 import { showBytes, showCount, showNumber } from '../phrases.js';
 import { candidates, type Known } from './candidates.js';
-import { type Head } from './detect.js';
+import type { Head } from './detect.js';
 import { mishapOf } from './mishaps.js';
 import { keysOf, showKeys } from './reading.js';
 import { cutterFor } from './record-source.js';
-import { type Trial } from './trial.js';
+import type { Trial } from './trial.js';
 
 /** `SALARY (AS), occurrence 2: 00 0C 0C is not packed decimal.` */
 export function showFault(fault: Pick<Fault, 'field' | 'occurrence' | 'message'>): string {

@@ -1,7 +1,7 @@
 // An unload begins with its FDT, in records whose layout is unpublished, and a concatenation repeats them. They are told
 // from data by evidence alone. Whatever shows a sign of being data is passed on, so that damage is rejected and not skipped.
 import { Fault } from '../fault.js';
-import { type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { Notes } from '../notes.js';
 import { CompressedScanner } from '../records/compressed-scanner.js';
 import { ValueIndex } from '../records/value-index.js';

@@ -1,5 +1,5 @@
 // Files that are not what the job takes them for, known by their first bytes.
-import { type Known } from './candidates.js';
+import type { Known } from './candidates.js';
 
 const SIGNATURES: readonly [RegExp, string][] = [
   [/^504b0304/, 'it is a ZIP archive. Unpack it first.'],

@@ -1,6 +1,6 @@
-import { type Framing } from '../framing/framings.js';
-import { type HeaderOffsets } from '../framing/segment-headers.js';
-import { type Layout } from '../layout.js';
+import type { Framing } from '../framing/framings.js';
+import type { HeaderOffsets } from '../framing/segment-headers.js';
+import type { Layout } from '../layout.js';
 
 /** The four ways to read the vendor's diagram of an unload record. See docs/formats.md. */
 export const UNLOAD_LAYOUTS = {

@@ -1,10 +1,10 @@
 import { BackupRecords } from '../backup/backup-records.js';
-import { type RecordSource } from '../framing/cut.js';
+import type { RecordSource } from '../framing/cut.js';
 import { Cutter } from '../framing/cutter.js';
 import { framerFor } from '../framing/framings.js';
 import { HeaderJoiner } from '../framing/header-joiner.js';
 import { SpannedJoiner } from '../framing/joiner.js';
-import { type FramedReading, type Reading } from './reading.js';
+import type { FramedReading, Reading } from './reading.js';
 
 /** A new source for one input. */
 export function recordSourceFor(reading: Reading): RecordSource {

@@ -1,15 +1,15 @@
 // Tries one reading on a file's first records.
 import { Fault } from '../fault.js';
-import { type Damage, type Cut } from '../framing/cut.js';
+import type { Damage, Cut } from '../framing/cut.js';
 import { MOST_OCCURRENCES, SLOT_SIZE } from '../fdt.js';
-import { type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { Notes } from '../notes.js';
-import { type Scanner } from '../records/scanner.js';
+import type { Scanner } from '../records/scanner.js';
 import { scannerFor } from '../records/scanner-for.js';
 import { ValueIndex } from '../records/value-index.js';
 import { Contents, openerFor } from './envelope.js';
 import { FdtRecords } from './fdt-records.js';
-import { type FramedReading } from './reading.js';
+import type { FramedReading } from './reading.js';
 
 export const SAMPLE_SIZE = 200;
 

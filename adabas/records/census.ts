@@ -1,5 +1,5 @@
 import { capacity, type Fdt, type FieldItem, isText, SLOT_SIZE } from '../fdt.js';
-import { type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { blankTrimmer, emptyTest } from '../values/empty.js';
 import { type Cursor, NULL } from './value-index.js';
 

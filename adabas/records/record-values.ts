@@ -1,7 +1,7 @@
 // Records as JavaScript values, for users' code and the library.
 import { Fault, locate } from '../fault.js';
-import { columnName, type Field, type FieldItem, type Item, SLOT_SIZE } from '../fdt.js';
-import { type Layout } from '../layout.js';
+import { columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../fdt.js';
+import type { Layout } from '../layout.js';
 import { codecFor, isBareInJson, kindOf } from '../values/codec.js';
 import { type Cursor, NULL } from './value-index.js';
 
@@ -20,18 +20,26 @@ export function itemReader(
   layout: Layout,
   seen?: (field: Field, value: Value, slot: number) => void,
 ): ValueReader {
-  const entry = item.kind === 'field' ? item.field : item.group;
   const one = item.kind === 'field' ? singleReader(item, layout, seen) : occurrenceReader(item.members, layout, seen);
   if (item.kind === 'field' && !item.multiple) return one;
+  return (cursor, slot) => occurrencesOf(cursor, item, slot, one);
+}
+
+/** What `read` makes of each value of an MU, or each occurrence of a PE. */
+export function occurrencesOf<T>(
+  cursor: Cursor,
+  item: Item,
+  slot: number,
+  read: (cursor: Cursor, slot: number) => T,
+): T[] {
   const size = (item.kind === 'field' ? 1 : item.members.length) * SLOT_SIZE;
-  return (cursor, slot) =>
-    Array.from({ length: cursor.slots[slot + 1] }, (_, position) => {
-      try {
-        return one(cursor, cursor.slots[slot] + position * size);
-      } catch (error) {
-        throw locate(error, entry, position);
-      }
-    });
+  const all: T[] = [];
+  try {
+    while (all.length < cursor.slots[slot + 1]) all.push(read(cursor, cursor.slots[slot] + all.length * size));
+  } catch (error) {
+    throw locate(error, entryOf(item), all.length);
+  }
+  return all;
 }
 
 function occurrenceReader(

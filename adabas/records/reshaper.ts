@@ -2,7 +2,7 @@
 import { ByteSink } from '../byte-sink.js';
 import { locate } from '../fault.js';
 import { type Entry, entryOf, type Fdt, type Item, SLOT_SIZE } from '../fdt.js';
-import { type Span } from './scope.js';
+import type { Span } from './scope.js';
 import { type Cursor, NULL, ValueIndex } from './value-index.js';
 
 /** The occurrences that a new MU or PE is to have. */

@@ -1,8 +1,8 @@
-import { type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { BackupScanner } from './backup-scanner.js';
 import { CompressedScanner } from './compressed-scanner.js';
 import { DecompressedScanner } from './decompressed-scanner.js';
-import { type Scanner, type ScanOptions } from './scanner.js';
+import type { Scanner, ScanOptions } from './scanner.js';
 
 export function scannerFor(layout: Layout, options: ScanOptions): Scanner {
   if (layout.form === 'compressed') return new CompressedScanner(layout, options);

@@ -12,10 +12,10 @@ import {
   SLOT_SIZE,
 } from '../fdt.js';
 import { isPacked, type Layout } from '../layout.js';
-import { type Notes } from '../notes.js';
+import type { Notes } from '../notes.js';
 import { emptyTest } from '../values/empty.js';
-import { type Reader } from '../values/integers.js';
-import { type ValueIndex } from './value-index.js';
+import type { Reader } from '../values/integers.js';
+import type { ValueIndex } from './value-index.js';
 
 export interface ScanOptions {
   readonly notes: Notes;

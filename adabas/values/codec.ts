@@ -1,5 +1,5 @@
 // The general path: each kind of value, to and from the text that an extract shows.
-import { type Codepage } from '../codepages/codepage.js';
+import type { Codepage } from '../codepages/codepage.js';
 import { Fault } from '../fault.js';
 import { capacity, digitsOf, type Field, fixedLength, isOpaque, isText } from '../fdt.js';
 import { isLittleEndian, type Layout, textCodepage } from '../layout.js';

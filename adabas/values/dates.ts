@@ -1,6 +1,6 @@
 // Dates and times that Adabas and Natural keep in numbers, to and from ISO 8601. No time zone is applied.
 import { Fault } from '../fault.js';
-import { type ValueType } from '../fdt.js';
+import type { ValueType } from '../fdt.js';
 
 export type DateType = Exclude<ValueType, 'logical' | 'hex' | 'plain'>;
 

@@ -1,6 +1,6 @@
 import { type Field, isOpaque, isText } from '../fdt.js';
 import { isPacked, type Layout, textCodepage } from '../layout.js';
-import { type Reader } from './integers.js';
+import type { Reader } from './integers.js';
 
 /** Tells whether a value is what Adabas calls null: blank text or zero. That is not the SQL NULL of an NC field. */
 export function emptyTest(field: Field, layout: Layout): Reader<boolean> {

@@ -1,10 +1,10 @@
 // Format G. An IBM float is sign x 0.fraction x 16^(exponent - 64), with a fraction of 24 or 56 bits and no hidden bit.
 import { Fault } from '../fault.js';
-import { type Field } from '../fdt.js';
+import type { Field } from '../fdt.js';
 import { isLittleEndian, type Platform } from '../layout.js';
 import { showBytes } from '../phrases.js';
 import { abs, type Decimal, parseDecimal, roundedQuotient, tenTo } from './decimal.js';
-import { type Reader } from './integers.js';
+import type { Reader } from './integers.js';
 
 /** The exact value `units` x 2^`power`. */
 export interface Binary {

@@ -1,5 +1,5 @@
 // Moves one value to its decompressed form on another platform, or on the same one. The work is chosen once a field.
-import { type ByteSink } from '../byte-sink.js';
+import type { ByteSink } from '../byte-sink.js';
 import { type Codepage, UNASSIGNED } from '../codepages/codepage.js';
 import { Fault } from '../fault.js';
 import { capacity, type Field, fixedLength, isOpaque, isText } from '../fdt.js';

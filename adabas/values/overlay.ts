@@ -2,7 +2,7 @@
 import { JobError } from '../errors.js';
 import { Fault } from '../fault.js';
 import { describe, type FieldItem, fixedLength, isText, type Part } from '../fdt.js';
-import { type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { showBytes } from '../phrases.js';
 import { type Cursor, NULL } from '../records/value-index.js';
 import { codecFor, kindOf, quoted } from './codec.js';

@@ -4,6 +4,8 @@ import { JobError, within } from '../../adabas/errors.js';
 import { codepageName, replacement } from '../options.js';
 import { emptyOption } from './shown.js';
 import { sideFilesOption } from './side-files.js';
+import { splitOption } from './split.js';
+import { sqlOptions } from './sql/ddl.js';
 
 export const csvOptions = z.strictObject({
   empty: emptyOption,
@@ -27,6 +29,11 @@ export const csvOptions = z.strictObject({
   decimal: z.enum(['.', ',']).optional().describe('The decimal mark. Default: a point.'),
   encoding: codepageName.optional().describe('Default: utf-8.'),
   replace: replacement,
+  split: splitOption,
+  sql: z
+    .strictObject(sqlOptions)
+    .optional()
+    .describe('Also write a script for psql that creates the tables and loads them.'),
   excel: z
     .boolean()
     .optional()

@@ -1,15 +1,15 @@
 // CSV in any dialect, through csv-stringify and iconv-lite.
-import { type Options } from 'csv-stringify';
+import type { Options } from 'csv-stringify';
 import { stringify } from 'csv-stringify/sync';
-import { type ByteSink } from '../../adabas/byte-sink.js';
+import type { ByteSink } from '../../adabas/byte-sink.js';
 import { JobError, messageOf } from '../../adabas/errors.js';
 import { Fault, locate } from '../../adabas/fault.js';
 import { type Entry, entryOf } from '../../adabas/fdt.js';
 import { encodeText, kindOf, quoted } from '../../adabas/values/codec.js';
-import { type Dialect } from './csv-dialect.js';
+import type { Dialect } from './csv-dialect.js';
 import { columnReader, type Showing } from './shown.js';
-import { type RowWriter } from './table-encoder.js';
-import { type Column, type Table } from './tables.js';
+import type { RowWriter } from './table-encoder.js';
+import type { Column, Table } from './tables.js';
 
 /** An object is a cell that must be in quotes, or must not. */
 type Prepared = string | { value: string; quoted?: true; quoted_empty?: true; quote?: '' };

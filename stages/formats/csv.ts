@@ -1,11 +1,16 @@
 import type { z } from 'zod';
+import { JobError } from '../../adabas/errors.js';
 import { Notes } from '../../adabas/notes.js';
+import { encodeText } from '../../adabas/values/codec.js';
 import type { Shape } from '../tuned/program.js';
 import { csvOptions, type Dialect, dialectOf, isCommon } from './csv-dialect.js';
 import { generalCsvRows, headerOf } from './csv-general.js';
-import type { Format } from './format.js';
+import { beside, type Format } from './format.js';
 import { showing } from './shown.js';
 import { sideFiles } from './side-files.js';
+import { type Split, splitOf, splitOption } from './split.js';
+import { forSql, sqlTables } from './sql/ddl.js';
+import { checkLoadable, psqlScript } from './sql/psql-script.js';
 import { tableEncoder } from './table-encoder.js';
 import { locationsOf, needsOfTables, tablesOf } from './tables.js';
 
@@ -17,19 +22,30 @@ function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof 
     needs: needsOfTables,
     plan(options, given, context) {
       const { layout, wrap } = sideFiles(options.side_files, given, context.to);
-      const dialect = dialectOf(options, usualDelimiter);
+      const { sql } = options;
       const tables = tablesOf(layout, 'tables');
+      const plain = dialectOf(options, usualDelimiter);
+      if (sql) checkLoadable(plain, context.to, Boolean(options.split));
+      // To COPY, a line of \. alone is the end of the data.
+      const dialect: Dialect = sql && tables[0].columns.length === 1 ? { ...plain, quoting: 'all' } : plain;
+      const split = csvSplit(options.split, dialect);
       const locations = locationsOf(tables, context.to);
       const notes = new Notes();
-      const how = showing(layout, options.empty, notes);
+      const shown = showing(layout, options.empty, notes);
+      const how = sql ? forSql(shown, sql) : shown;
+      const script = sql && psqlScript(sqlTables(tables, how, sql), locations, dialect, sql);
       const tuned = !context.general && isCommon(dialect) && !tables[0].columns.some(({ kind }) => kind === 'nested');
       return {
         notes,
-        files: tables.map((table, at) => ({
-          location: locations[at],
-          columns: table.columns.map((column) => column.name),
-          head: headerOf(table, dialect),
-        })),
+        files: [
+          ...tables.map((table, at) => ({
+            location: locations[at],
+            columns: table.columns.map((column) => column.name),
+            head: headerOf(table, dialect),
+            split,
+          })),
+          ...(script ? [{ location: beside(context, '.sql'), head: Buffer.from(script) }] : []),
+        ],
         encode: wrap(
           tableEncoder(
             tables,
@@ -41,6 +57,12 @@ function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof 
       };
     },
   };
+}
+
+function csvSplit(option: z.infer<typeof splitOption>, { encoding, quoting }: Dialect): Split | undefined {
+  if (option && encoding.ebcdic && !encoding.chars)
+    throw new JobError(`Files in ${encoding.name} cannot be split.`, ['split']);
+  return splitOf(option, encodeText(encoding, '\n'), quoting === 'none' ? undefined : encodeText(encoding, '"'));
 }
 
 function shapeOf({ delimiter, lineEnd }: Dialect): Shape {

@@ -1,9 +1,11 @@
 // What turns batches into the bytes of files.
-import { type z } from 'zod';
-import { type Layout } from '../../adabas/layout.js';
-import { type Notes } from '../../adabas/notes.js';
+import type { z } from 'zod';
+import type { Layout } from '../../adabas/layout.js';
+import type { Notes } from '../../adabas/notes.js';
+import type { TableLoad } from '../../adabas/table-load.js';
 import { type Batch, sift, type Tally } from '../batch.js';
-import { type PlanContext, type StageUse } from '../stage.js';
+import type { PlanContext, StageUse } from '../stage.js';
+import type { Split } from './split.js';
 
 export interface Format<Options = unknown> {
   readonly name: string;
@@ -30,24 +32,37 @@ export interface OutputFile {
   /** What precedes the first row. */
   readonly head?: Buffer;
   readonly executable?: boolean;
+  readonly split?: Split;
 }
 
-export interface Encoded {
+export interface Held<Facts = unknown> {
   /** By file: bytes to append, and the rows in them. */
   readonly parts: readonly (Buffer | undefined)[];
   readonly rows: readonly number[];
+  /** For the encoder's `gather`. Plain data, which can be stored or sent to another thread. */
+  readonly facts?: Facts;
+}
+
+export interface Encoded extends Held {
   /** Whole files that planning could not name. */
   readonly others?: readonly { readonly location: string; readonly bytes: Buffer }[];
   readonly written: number;
   readonly tally: Tally;
 }
 
+/** `encode` and `flush` may run in another thread or on another machine than `gather` and `finish`. */
 export interface Encoder {
   readonly files: readonly OutputFile[];
   readonly notes?: Notes;
-  encode(batch: Batch): Encoded | Promise<Encoded>;
+  /** Set if the files are tables of a database. */
+  readonly load?: TableLoad;
+  encode(batch: Batch): Encoded;
+  /** Gives up all that `encode` has held back. */
+  flush?(): Held;
+  /** Gets the facts in the order of their records. */
+  gather?(facts: unknown): void;
   /** The last bytes of each file. */
-  finish?(): Encoded['parts'] | Promise<Encoded['parts']>;
+  finish?(): Held['parts'];
 }
 
 export function defineFormat<Options>(format: Format<Options>): Format<Options> {

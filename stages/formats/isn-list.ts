@@ -32,7 +32,7 @@ export const isnList = defineFormat({
         for (const row of rows) pending.push(source.isns[row]);
         return { parts: [drain(PER_RECORD)], rows: [count], written: count, tally };
       },
-      finish: () => [drain(1)],
+      flush: () => ({ parts: [drain(1)], rows: [] }),
     };
   },
 });

@@ -5,6 +5,7 @@ import type { Shape } from '../tuned/program.js';
 import { defineFormat } from './format.js';
 import { asJson, columnReader, emptyOption, type Showing, showing } from './shown.js';
 import { sideFiles, sideFilesOption } from './side-files.js';
+import { splitOf, splitOption } from './split.js';
 import { type RowWriter, tableEncoder } from './table-encoder.js';
 import { locationsOf, needsOfTables, type Table, tablesOf } from './tables.js';
 
@@ -20,9 +21,9 @@ const SHAPE: Shape = {
 export const jsonl = defineFormat({
   name: 'jsonl',
   extensions: ['.jsonl', '.ndjson'],
-  options: z.strictObject({ empty: emptyOption, side_files: sideFilesOption }),
+  options: z.strictObject({ empty: emptyOption, side_files: sideFilesOption, split: splitOption }),
   needs: needsOfTables,
-  plan({ empty, side_files: chosen }, given, context) {
+  plan({ empty, side_files: chosen, split }, given, context) {
     const { layout, wrap } = sideFiles(chosen, given, context.to);
     const tables = tablesOf(layout, 'json');
     const locations = locationsOf(tables, context.to);
@@ -30,7 +31,11 @@ export const jsonl = defineFormat({
     const how = showing(layout, empty, notes);
     return {
       notes,
-      files: tables.map(({ columns }, at) => ({ location: locations[at], columns: columns.map(({ name }) => name) })),
+      files: tables.map(({ columns }, at) => ({
+        location: locations[at],
+        columns: columns.map(({ name }) => name),
+        split: splitOf(split, Buffer.from('\n')),
+      })),
       encode: wrap(
         tableEncoder(
           tables,

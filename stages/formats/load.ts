@@ -5,12 +5,10 @@ import { JobError } from '../../adabas/errors.js';
 import { HIGHEST_ISN } from '../../adabas/fdt.js';
 import type { Framing } from '../../adabas/framing/framings.js';
 import { built, type Layout } from '../../adabas/layout.js';
-import { DescriptorCensus } from '../../adabas/records/census.js';
-import { Cursor } from '../../adabas/records/value-index.js';
-import { point } from '../batch.js';
 import { builder } from '../build.js';
 import { convert } from '../convert.js';
 import { beside, defineFormat, fileNameOf, type FormatContext, splitExtension } from './format.js';
+import { LoadCensus, type LoadFacts } from './load-census.js';
 import { type LoadSteps, shellScript, windowsScript } from './load-scripts.js';
 import { framer, frameWriterFor, framingOptions, isnOption, nullIndicatorsOption, writesIsns } from './record-file.js';
 import { SortOrderWatch } from './sort-order.js';
@@ -83,8 +81,7 @@ export const load = defineFormat({
     const build = builder(given, layout, { strictCounts: true, general: context.general });
     const { header, writer } = frameWriterFor(chosen, layout);
     const frame = framer(writer, layout, isns);
-    const [census, order, cursor] = [new DescriptorCensus(layout), new SortOrderWatch(layout), new Cursor()];
-    const size = { records: 0, bytes: 0, highestIsn: 0, longest: 0 };
+    const [measure, total] = [new LoadCensus(layout), new LoadCensus(layout)];
     const [fdtAt, fduAt, shellAt, windowsAt] = ['.fdt', '.fdu', '.load.sh', '.load.cmd'].map((extension) =>
       beside(context, extension),
     );
@@ -99,18 +96,14 @@ export const load = defineFormat({
       ],
       encode(batch) {
         const written = frame(build(batch));
-        for (let record = 0; record < written.count; record++) {
-          census.count(point(cursor, written, record));
-          order.watch(cursor);
-          size.bytes += written.ends[record] - written.starts[record];
-          size.longest = Math.max(size.longest, written.ends[record] - written.starts[record]);
-          size.highestIsn = Math.max(size.highestIsn, isns ? cursor.isn : size.records + 1);
-          size.records++;
-        }
+        measure.count(written);
         return { parts: [writer.take()], rows: [written.count], written: written.count, tally: written.tally };
       },
+      flush: () => ({ parts: [writer.take(true)], rows: [], facts: measure.take() }),
+      gather: (facts: LoadFacts) => total.add(facts),
       finish() {
-        for (const warning of order.warnings()) context.warn(warning);
+        const size = total.take();
+        for (const warning of new SortOrderWatch(layout).warnings(size.characters)) context.warn(warning);
         const steps: LoadSteps = {
           data: fileNameOf(context.to).replace(/\.gz$/i, ''),
           fdt: fileNameOf(fdtAt),
@@ -129,11 +122,11 @@ export const load = defineFormat({
           ),
         };
         const texts = [
-          fduParameters(chosen.name ?? fileName(context), size, census.total),
+          fduParameters(chosen.name ?? fileName(context), size, isns),
           shellScript(steps),
           windowsScript(steps),
         ];
-        return [writer.take(true), undefined, ...texts.map((text) => Buffer.from(text))];
+        return [undefined, undefined, ...texts.map((text) => Buffer.from(text))];
       },
     };
   },
@@ -173,19 +166,15 @@ function compressParameters(layout: Layout, structure: string, isns: boolean, lo
 }
 
 /** Data Storage is sized for the decompressed bytes, which compression can only lessen. */
-function fduParameters(
-  name: string,
-  size: { records: number; bytes: number; highestIsn: number },
-  indexBytes: number,
-): string {
+function fduParameters(name: string, size: LoadFacts, isns: boolean): string {
   const megabytes = (bytes: number) => `${Math.max(1, Math.ceil((bytes * GROWTH) / 2 ** 20))}m`;
   return [
     `; Estimated from ${size.records} records of ${size.bytes} bytes in all, with a quarter more for growth.`,
     `name=${name}`,
-    `maxisn=${Math.min(Math.max(1000, Math.ceil(size.highestIsn * GROWTH)), HIGHEST_ISN)}`,
+    `maxisn=${Math.min(Math.max(1000, Math.ceil((isns ? size.highestIsn : size.records) * GROWTH)), HIGHEST_ISN)}`,
     `dssize=${megabytes(size.bytes + size.records * 6)}`,
-    `nisize=${megabytes(indexBytes)}`,
-    `uisize=${megabytes(indexBytes / 20)}`,
+    `nisize=${megabytes(size.indexBytes)}`,
+    `uisize=${megabytes(size.indexBytes / 20)}`,
     '',
   ].join('\n');
 }

@@ -4,8 +4,8 @@ import { JobError } from '../../adabas/errors.js';
 import { FrameWriter, LONGEST_BLOCK } from '../../adabas/framing/frame-writer.js';
 import { type Framing, FRAMINGS } from '../../adabas/framing/framings.js';
 import { ASSUMED_OFFSETS, HEADER_SIZE, type HeaderOffsets } from '../../adabas/framing/segment-headers.js';
-import { type Layout } from '../../adabas/layout.js';
-import { type Batch } from '../batch.js';
+import type { Layout } from '../../adabas/layout.js';
+import type { Batch } from '../batch.js';
 import { siftUpTo } from './format.js';
 
 const place = z

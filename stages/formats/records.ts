@@ -3,7 +3,7 @@ import { printFdt } from '../../adabas/definitions/print-fdt.js';
 import { JobError } from '../../adabas/errors.js';
 import { showKeys } from '../../adabas/input/reading.js';
 import { built, type Layout } from '../../adabas/layout.js';
-import { type Batch } from '../batch.js';
+import type { Batch } from '../batch.js';
 import { builder } from '../build.js';
 import { beside, defineFormat } from './format.js';
 import { framer, frameWriterFor, framingOptions, isnOption, nullIndicatorsOption, writesIsns } from './record-file.js';
@@ -60,7 +60,7 @@ export const records = defineFormat({
         const { count, tally } = frame(build(batch));
         return { parts: [writer.take()], rows: [count], written: count, tally };
       },
-      finish: () => [writer.take(true)],
+      flush: () => ({ parts: [writer.take(true)], rows: [] }),
     };
   },
 });

@@ -1,15 +1,16 @@
 // The general path from stored values to what an extract shows.
 import { z } from 'zod';
 import { locate } from '../../adabas/fault.js';
-import { columnName, entryOf, type Field, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
-import { type Layout } from '../../adabas/layout.js';
-import { type Notes } from '../../adabas/notes.js';
+import { columnName, type Field, type Item } from '../../adabas/fdt.js';
+import type { Layout } from '../../adabas/layout.js';
+import type { Notes } from '../../adabas/notes.js';
+import { occurrencesOf } from '../../adabas/records/record-values.js';
 import { type Cursor, NULL } from '../../adabas/records/value-index.js';
 import { codecFor, isBareInJson, kindOf } from '../../adabas/values/codec.js';
 import { emptyTest } from '../../adabas/values/empty.js';
-import { type Reader } from '../../adabas/values/integers.js';
+import type { Reader } from '../../adabas/values/integers.js';
 import { SEEMS_BINARY, UNLIKE_TEXT } from '../../adabas/values/leeway.js';
-import { type Column, type Row } from './tables.js';
+import type { Column, Row } from './tables.js';
 
 export const emptyOption = z
   .union([z.null(), z.enum(['null', 'value'])])
@@ -20,6 +21,8 @@ export interface Showing {
   readonly layout: Layout;
   readonly emptyIsNull: boolean;
   readonly notes: Notes;
+  /** For a target that cannot hold every value. It sees all that the tuned path leaves to the general one. */
+  readonly adapt?: (field: Field, read: Reader<string | null>) => Reader<string | null>;
 }
 
 export function showing(layout: Layout, empty: z.infer<typeof emptyOption>, notes: Notes): Showing {
@@ -27,8 +30,9 @@ export function showing(layout: Layout, empty: z.infer<typeof emptyOption>, note
 }
 
 /** Takes the length NULL too. */
-export function shownReader(field: Field, { layout, emptyIsNull, notes }: Showing): Reader<string | null> {
-  const { read } = codecFor(field, layout);
+export function shownReader(field: Field, { layout, emptyIsNull, notes, adapt }: Showing): Reader<string | null> {
+  const plain = codecFor(field, layout).read;
+  const read = adapt?.(field, plain) ?? plain;
   const isNull = emptyIsNull && field.options.has('NU') ? emptyTest(field, layout) : undefined;
   const suspect = kindOf(field) === 'text' ? notes.counter('suspect', SEEMS_BINARY, field) : undefined;
   return (bytes, start, length) => {
@@ -86,15 +90,5 @@ function jsonReader(item: Item, how: Showing): (cursor: Cursor, slot: number) =>
     one = (cursor, frame) =>
       `{${members.map(({ key, slot, read }) => `${key}:${read(cursor, frame + slot)}`).join(',')}}`;
   }
-  const size = (item.kind === 'field' ? 1 : item.members.length) * SLOT_SIZE;
-  return (cursor, slot) => {
-    const elements = Array.from({ length: cursor.slots[slot + 1] }, (_, position) => {
-      try {
-        return one(cursor, cursor.slots[slot] + position * size);
-      } catch (error) {
-        throw locate(error, entryOf(item), position);
-      }
-    });
-    return `[${elements.join(',')}]`;
-  };
+  return (cursor, slot) => `[${occurrencesOf(cursor, item, slot, one).join(',')}]`;
 }

@@ -1,8 +1,8 @@
 // EBCDIC sorts a-z, A-Z, 0-9 and ASCII the other way round, so programs that read a descriptor in order may change.
 import { describe, type FieldItem, isOpaque } from '../../adabas/fdt.js';
-import { type Layout } from '../../adabas/layout.js';
+import type { Layout } from '../../adabas/layout.js';
 import { eachSlot } from '../../adabas/records/census.js';
-import { type Cursor } from '../../adabas/records/value-index.js';
+import type { Cursor } from '../../adabas/records/value-index.js';
 
 /** Notes which characters the text of each descriptor has. Its order changes only if theirs does. */
 export class SortOrderWatch {
@@ -34,9 +34,14 @@ export class SortOrderWatch {
     for (const { item, visit } of this.watched) eachSlot(cursor, item, visit);
   }
 
-  warnings(): string[] {
+  get characters(): Uint8Array[] {
+    return this.watched.map(({ seen }) => seen);
+  }
+
+  warnings(characters: readonly Uint8Array[]): string[] {
     const { fdt } = this.layout;
-    return this.watched.flatMap(({ item: { field }, seen }) => {
+    return characters.flatMap((seen, at) => {
+      const { field } = this.watched[at].item;
       const example = this.inversion(seen);
       if (!example) return [];
       const derived = fdt.derived.filter(

@@ -1,11 +1,11 @@
 import { ByteSink } from '../../adabas/byte-sink.js';
-import { type Layout } from '../../adabas/layout.js';
+import type { Layout } from '../../adabas/layout.js';
 import { Cursor } from '../../adabas/records/value-index.js';
 import { type Batch, point } from '../batch.js';
-import { type Shape } from '../tuned/program.js';
+import type { Shape } from '../tuned/program.js';
 import { tunedEncoder } from '../tuned/write.js';
 import { type Encoded, type Sift, siftUpTo } from './format.js';
-import { type Showing } from './shown.js';
+import type { Showing } from './shown.js';
 import { type Row, rowWalker, type Table } from './tables.js';
 
 export type RowWriter = (cursor: Cursor, row: Row) => void;

@@ -11,8 +11,8 @@ import {
   repeats,
   SLOT_SIZE,
 } from '../../adabas/fdt.js';
-import { type Extract, type Layout } from '../../adabas/layout.js';
-import { type Cursor } from '../../adabas/records/value-index.js';
+import type { Extract, Layout } from '../../adabas/layout.js';
+import type { Cursor } from '../../adabas/records/value-index.js';
 import { strip } from '../strip/strip.js';
 import { type Format, splitExtension } from './format.js';
 

@@ -3,12 +3,12 @@ import { JobError, within } from '../../adabas/errors.js';
 import { compileTest } from '../../adabas/expressions/compile.js';
 import { Fault } from '../../adabas/fault.js';
 import { describe, type Entry, repeats } from '../../adabas/fdt.js';
-import { type Notes } from '../../adabas/notes.js';
+import type { Notes } from '../../adabas/notes.js';
 import { showNumber } from '../../adabas/phrases.js';
-import { type Loop } from '../../adabas/records/reshaper.js';
-import { type Axis, type Scope } from '../../adabas/records/scope.js';
-import { type Cursor } from '../../adabas/records/value-index.js';
-import { type Leeway } from '../../adabas/values/leeway.js';
+import type { Loop } from '../../adabas/records/reshaper.js';
+import type { Axis, Scope } from '../../adabas/records/scope.js';
+import type { Cursor } from '../../adabas/records/value-index.js';
+import type { Leeway } from '../../adabas/values/leeway.js';
 
 export class Occurrences {
   private readonly limits: Map<Entry, number>;
@@ -60,7 +60,7 @@ export class Occurrences {
     let kept = 0;
     return {
       numbered: Boolean(test),
-      limit: this.limits.get(entry),
+      limit: this.limits.get(entry) ?? entry.occurs,
       count: (cursor) => ((kept = 0), axis.count(cursor)),
       enter: (cursor, position) => {
         axis.position = position;

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { MOST_OCCURRENCES } from '../../adabas/fdt.js';
 import { REPEATS } from '../../adabas/layout.js';
-import { expression, forFields, wholeNumber } from '../options.js';
+import { expression, forFields, path, wholeNumber } from '../options.js';
+import { keysOption } from './key-list.js';
 
 export const stripOptions = z
   .strictObject({
@@ -14,7 +15,8 @@ export const stripOptions = z
       ),
     let: z.record(z.string(), expression).optional().describe('Further columns, each with its expression.'),
     where: expression.optional().describe('Take the records for which this holds.'),
-    limit: wholeNumber.optional().describe('Take no more than so many records.'),
+    keys: keysOption,
+    limit: wholeNumber.optional().describe('Write no more than so many records.'),
     repeat: z
       .enum(REPEATS)
       .optional()
@@ -28,6 +30,16 @@ export const stripOptions = z
       .record(z.string(), expression)
       .optional()
       .describe('For an MU or PE, take the occurrences for which this holds (NTEST).'),
+    types: z
+      .record(z.string(), z.enum(['P', 'U']))
+      .optional()
+      .describe('By field, the format for a number in a flat file (TYPE).'),
+    deck: path.optional().describe('ADASTRIP cards that stand for fields, let, where, occurrences, types and limit.'),
+    dd: z.string().optional().describe('The DD name whose cards to take, if the deck has several.'),
+    rule: z
+      .string()
+      .optional()
+      .describe("How the deck's tests combine: their labels with and, or, not. Default: all must hold."),
   })
   .describe('Chooses records, fields and occurrences for an extract, as ADASTRIP does.');
 

@@ -1,5 +1,5 @@
 import { type Codepage, UNASSIGNED } from '../../adabas/codepages/codepage.js';
-import { type Field } from '../../adabas/fdt.js';
+import type { Field } from '../../adabas/fdt.js';
 import { UNLIKE_TEXT } from '../../adabas/values/leeway.js';
 
 /** How a kind of file writes values. */
@@ -20,11 +20,11 @@ export function hasAlphabet(page: Codepage): boolean {
 }
 
 /** What each byte of a code page becomes, in the form that kernel/text.ts describes. */
-export function alphabetOf(page: Codepage, syntax: Syntax): Buffer {
+export function alphabetOf(page: Codepage, syntax: Syntax, leaveNul: boolean): Buffer {
   const alphabet = Buffer.alloc(256 + 256 * 8).fill(SPECIAL, 0, 256);
   for (let byte = 0; byte < 256; byte++) {
     const char = page.chars?.[byte] ?? (byte < 0x80 ? String.fromCharCode(byte) : UNASSIGNED);
-    if (char === UNASSIGNED || UNLIKE_TEXT.test(char)) continue;
+    if (char === UNASSIGNED || UNLIKE_TEXT.test(char) || (leaveNul && char === '\0')) continue;
     const entry = alphabet.subarray(256 + byte * 8);
     entry[6] = entry.write(syntax.escape(char));
     entry[7] = Number(syntax.needsQuotes(char));

@@ -1,9 +1,9 @@
 // Turns a table's columns into ops for kernel/write.ts. They hold numbers only; names are in a region of their own.
-import { type Codepage } from '../../adabas/codepages/codepage.js';
+import type { Codepage } from '../../adabas/codepages/codepage.js';
 import { columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
 import { isLittleEndian, isPacked, textCodepage } from '../../adabas/layout.js';
 import { isBareInJson, kindOf } from '../../adabas/values/codec.js';
-import { type Showing } from '../formats/shown.js';
+import type { Showing } from '../formats/shown.js';
 import { type Column, Level, levelOf, type Table } from '../formats/tables.js';
 import { hasAlphabet, type Syntax } from './alphabet.js';
 import { emptiness, type Struct } from './structs.js';

@@ -1,11 +1,11 @@
 // Hands a batch to kernel/scan.ts.
-import { type Item } from '../../adabas/fdt.js';
-import { type Layout } from '../../adabas/layout.js';
+import type { Item } from '../../adabas/fdt.js';
+import type { Layout } from '../../adabas/layout.js';
 import { Notes } from '../../adabas/notes.js';
 import { Check, Shape, Step } from '../../adabas/records/scanner.js';
 import { NULL, ValueIndex } from '../../adabas/records/value-index.js';
 import { packedSize } from '../../adabas/values/integers.js';
-import { type Batch } from '../batch.js';
+import type { Batch } from '../batch.js';
 import { Kernel, LARGEST_BATCH } from './kernel.js';
 import { emptiness, pack, type Struct } from './structs.js';
 

@@ -41,7 +41,7 @@ export function tunedEncoder(
 
   const alphabets = new Map<Codepage, number>();
   const alphabet = (page: Codepage) => {
-    const address = alphabets.get(page) ?? kernel.put(alphabetOf(page, shape));
+    const address = alphabets.get(page) ?? kernel.put(alphabetOf(page, shape, Boolean(how.adapt)));
     alphabets.set(page, address);
     return address;
   };
