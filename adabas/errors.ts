@@ -59,3 +59,18 @@ export function filedUnder(path: JobPath, error: unknown): unknown {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** A file or an object is not there. */
+export class NotFound extends EnvironmentError {}
+
+/** For a fault of adaflow itself. */
+const INTERNAL = 1;
+
+export function exitCodeOf(error: unknown): number {
+  return error instanceof AdaflowError ? error.exitCode : INTERNAL;
+}
+
+/** For an error that came from another thread or machine. */
+export function errorFor(exitCode: number, message: string): AdaflowError {
+  return new (exitCode === 2 ? JobError : exitCode === 8 ? DataError : EnvironmentError)(message);
+}

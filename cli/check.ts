@@ -3,7 +3,9 @@ import { keysOf, showKeys } from '../adabas/input/reading.js';
 import { loadJob } from '../config/job.js';
 import { showLocation } from '../connectors/locations.js';
 import type { Step } from '../pipeline/chain.js';
-import { type OutputPlan, planJob } from '../pipeline/plan.js';
+import { expanded } from '../pipeline/many-jobs.js';
+import { type OutputPlan, type Plan, planJob } from '../pipeline/plan.js';
+import { WorkFolder } from '../pipeline/shards/checkpoint.js';
 import { showPlatform } from '../stages/convert.js';
 import { printable, showWarnings, table, type Terminal } from './terminal.js';
 
@@ -12,7 +14,11 @@ export async function check(
   variables: Record<string, string> | undefined,
   terminal: Terminal,
 ): Promise<void> {
-  const plan = await planJob(await loadJob(file, variables));
+  for (const job of await expanded(await loadJob(file, variables))) showPlan(await planJob(job), terminal);
+}
+
+function showPlan(plan: Plan, terminal: Terminal): void {
+  if (plan.job.shards) new WorkFolder(plan);
   const { files, reading, obstacle } = plan.input;
   if (obstacle instanceof DataError) throw obstacle;
   const input = table([

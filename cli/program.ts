@@ -1,12 +1,10 @@
-import { createRequire } from 'node:module';
+// The command line. A command's code is loaded when it is called.
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
-import { jobJsonSchema } from '../config/json-schema.js';
-import { exitCodeOf } from '../pipeline/run-job.js';
-import { check } from './check.js';
-import { run, type RunFlags } from './run.js';
+import { exitCodeOf, messageOf } from '../adabas/errors.js';
+import { VERSION } from '../pipeline/version.js';
+import type { QueueFlags, SubmitFlags } from './cluster.js';
+import type { RunFlags } from './run.js';
 import { showError, type Terminal, terminal as ownTerminal } from './terminal.js';
-
-export const { version } = createRequire(import.meta.url)('adaflow/package.json') as { version: string };
 
 function variable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
   const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
@@ -14,46 +12,88 @@ function variable(text: string, earlier: Record<string, string> = {}): Record<st
   throw new InvalidArgumentError('Write it as name=value.');
 }
 
-const setOption = () => new Option('--set <name=value>', 'give ${name} a value; can be repeated').argParser(variable);
+function positive(text: string): number {
+  if (/^0*[1-9]\d{0,14}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number from 1.');
+}
+
+const SHARED = {
+  set: () => new Option('--set <name=value>', 'give ${name} a value; can be repeated').argParser(variable),
+  summary: () => new Option('--summary <file>', 'write the summary as JSON too; - is standard output'),
+  quiet: () => new Option('--quiet', 'print only errors and warnings'),
+  log: () => new Option('--log <format>', 'of what goes to standard error').choices(['text', 'json']),
+  queue: () =>
+    new Option('--queue <url>', 'redis://, rediss:// or postgres://').env('ADAFLOW_QUEUE').makeOptionMandatory(),
+  queueName: () => new Option('--queue-name <name>', 'for several clusters on one server').default('adaflow'),
+};
 
 /** Answers the exit code. */
 export async function runCommandLine(args: readonly string[], terminal: Terminal = ownTerminal): Promise<number> {
   let code = 0;
   const program = new Command('adaflow')
     .description('Moves Adabas data to open systems.')
-    .version(version)
+    .version(VERSION)
     .exitOverride()
     .configureOutput({ writeOut: terminal.out, writeErr: terminal.err })
     .addHelpText(
       'after',
       '\nExit codes: 0 done; 4 done, with rejects or no records; 2 wrong job; 8 bad data; 20 disk or service.',
     );
+  const command = (usage: string, description: string, ...shared: (keyof typeof SHARED)[]) =>
+    shared.reduce((own, name) => own.addOption(SHARED[name]()), program.command(usage).description(description));
 
-  program
-    .command('run')
-    .description('run a job')
-    .argument('<job>', 'the job file')
-    .addOption(setOption())
-    .option('--summary <file>', 'write the summary as JSON too; - is standard output')
-    .option('--quiet', 'print only errors and warnings')
-    .action(async (job: string, flags: RunFlags) => void (code = await run(job, flags, terminal)));
-  program
-    .command('check')
-    .description('check a job, and print its stages and columns')
-    .argument('<job>', 'the job file')
-    .addOption(setOption())
-    .action((job: string, flags: Pick<RunFlags, 'set'>) => check(job, flags.set, terminal));
-  program
-    .command('schema')
-    .description('print the JSON Schema of job files')
-    .action(() => terminal.out(`${JSON.stringify(jobJsonSchema(), null, 1)}\n`));
+  command('run <jobs...>', 'run job files', 'set', 'summary', 'quiet', 'log')
+    .option('--parallel <jobs>', 'the most jobs at once', positive, 2)
+    .option('--resume', 'run in shards, and keep those that an earlier run finished')
+    .option('--skip-unchanged', "do nothing if the inputs and the job are as the job's manifest has them")
+    .action(
+      async (jobs: string[], flags: RunFlags) =>
+        void (code = await (await import('./run.js')).run(jobs, flags, terminal)),
+    );
+  command('check <job>', 'check a job, and print its stages and columns', 'set').action(
+    async (job: string, flags: RunFlags) => (await import('./check.js')).check(job, flags.set, terminal),
+  );
+  command('verify <manifest>', "read a run's outputs again, and compare them with its manifest", 'set')
+    .option('--quick', 'compare sizes and hashes only')
+    .option('--job <file>', 'take the s3 settings from this job')
+    .action(
+      async (manifest: string, flags: object) =>
+        void (code = await (await import('./verify.js')).verify(manifest, flags, terminal)),
+    );
+  command(
+    'submit <job>',
+    'cut a job into shards and queue them for workers',
+    'queue',
+    'queueName',
+    'set',
+    'summary',
+    'quiet',
+    'log',
+  )
+    .option('--attempts <count>', 'of a shard that a disk or a service stops', positive, 8)
+    .option('--no-wait', 'end once the shards are queued')
+    .action(
+      async (job: string, flags: SubmitFlags) =>
+        void (code = await (await import('./cluster.js')).submit(job, flags, terminal)),
+    );
+  command('worker', 'run queued shards until a signal', 'queue', 'queueName', 'quiet', 'log')
+    .option('--lease <seconds>', 'how long a silent worker keeps its shard', positive, 60)
+    .action(
+      async (flags: QueueFlags & { lease: number }) =>
+        void (code = await (await import('./cluster.js')).worker(flags, terminal)),
+    );
+  command('schema', 'print the JSON Schema of job files').action(async () =>
+    terminal.out(`${JSON.stringify((await import('../config/json-schema.js')).jobJsonSchema(), null, 1)}\n`),
+  );
 
   try {
     await program.parseAsync(args, { from: 'user' });
     return code;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    terminal.err(showError(error));
+    const json = args.some((arg, at) => arg === '--log=json' || (arg === '--log' && args[at + 1] === 'json'));
+    if (json) (await import('./log.js')).logFor({ log: 'json' }, terminal).event('failed', messageOf(error));
+    else terminal.err(showError(error));
     return exitCodeOf(error);
   }
 }

@@ -1,61 +1,59 @@
-import { resolve } from 'node:path';
-import { resolveLocation } from '../connectors/locations.js';
-import { Publication } from '../connectors/publication.js';
+import pLimit from 'p-limit';
 import { JobError } from '../adabas/errors.js';
-import { attemptJob } from '../pipeline/run-job.js';
-import { CLEAR_LINE, progressLine } from './progress.js';
-import { showSummary, verdict } from './show-summary.js';
-import { showError, showWarnings, type Terminal } from './terminal.js';
+import { GLOB } from '../connectors/connector.js';
+import { resolveLocation } from '../connectors/locations.js';
+import { Storage } from '../connectors/storage.js';
+import { loadJobs, worstExitCode } from '../pipeline/many-jobs.js';
+import { attempt } from '../pipeline/run-job.js';
+import { SUMMARY_VERSION } from '../pipeline/summary.js';
+import { type LogFlags, logFor } from './log.js';
+import { showJobs } from './show-summary.js';
+import { untilSignal } from './signals.js';
+import { summaryLocation, withSummary } from './summary-file.js';
+import type { Terminal } from './terminal.js';
 
-export interface RunFlags {
+export interface RunFlags extends LogFlags {
   readonly set?: Record<string, string>;
   readonly summary?: string;
-  readonly quiet?: boolean;
+  readonly parallel: number;
+  readonly resume?: boolean;
+  readonly skipUnchanged?: boolean;
 }
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-export async function run(job: string, flags: RunFlags, terminal: Terminal): Promise<number> {
-  const stop = new AbortController();
-  const onSignal = (name: string) => stop.abort(new Error(`${name} was received.`));
-  const columns = flags.quiet ? undefined : terminal.columns;
-  const started = performance.now();
-  const location =
-    flags.summary === undefined || flags.summary === '-' ? undefined : resolveLocation(flags.summary, process.cwd());
-  if (location === resolve(job)) throw new JobError('--summary would replace the job file. Choose another name.');
-  // It is begun first, so that a summary that cannot be written does not come as a surprise after the work is done.
-  const publication = new Publication();
-  const file = location === undefined ? undefined : await publication.stage(location);
-
-  for (const name of SIGNALS) process.once(name, onSignal);
-  const { summary, error } = await attemptJob(job, {
-    variables: flags.set,
-    signal: stop.signal,
+export async function run(patterns: readonly string[], flags: RunFlags, terminal: Terminal): Promise<number> {
+  const loaded = await loadJobs(patterns, flags.set);
+  const jobs = loaded.flatMap((one) => ('summary' in one ? [] : one));
+  const several = patterns.length > 1 || GLOB.test(patterns[0]) || jobs.some((job) => job.input.each === false);
+  const location = summaryLocation(flags.summary);
+  if (
+    [...patterns.map((pattern) => resolveLocation(pattern, process.cwd())), ...jobs.map(({ file }) => file)].includes(
+      location ?? '',
+    )
+  )
+    throw new JobError('--summary would replace the job file. Choose another name.');
+  const log = logFor(flags, terminal, several);
+  const options = {
+    resume: flags.resume,
+    skipUnchanged: flags.skipUnchanged,
     alsoWritten: location ? [location] : [],
-    onProgress: columns
-      ? (progress) => terminal.err(progressLine(progress, (performance.now() - started) / 1000, columns))
-      : undefined,
-  });
-  for (const name of SIGNALS) process.off(name, onSignal);
+    writtenByOthers: new Set<string>(),
+  };
 
-  if (columns) terminal.err(CLEAR_LINE);
-  if (error)
-    terminal.err(
-      showWarnings(summary.warnings) + showError(error) + (summary.exit_code === 2 ? '' : 'Nothing was published.\n'),
+  return withSummary(flags.summary, jobs.at(0)?.storage ?? new Storage(), terminal, async () => {
+    const summaries = await untilSignal((signal) =>
+      pLimit(flags.parallel).map(loaded, async (one) => {
+        const ended =
+          'summary' in one ? one : await attempt(one, { ...options, signal, onProgress: log.started(one.label) });
+        log.ended(ended);
+        return ended.summary;
+      }),
     );
-  else
-    terminal.err(
-      flags.quiet
-        ? showWarnings([...summary.warnings, ...(summary.exit_code ? [verdict(summary)] : [])])
-        : showSummary(summary),
-    );
-  const json = `${JSON.stringify(summary, null, 2)}\n`;
-  if (flags.summary === '-') terminal.out(json);
-  try {
-    await file?.write(Buffer.from(json));
-    if (!(error instanceof JobError && error.message.includes('--summary'))) await publication.publish();
-  } finally {
-    await publication.discard();
-  }
-  return summary.exit_code;
+    if (!several) return summaries[0];
+    if (!flags.quiet && flags.log !== 'json') terminal.err(showJobs(summaries));
+    return {
+      version: SUMMARY_VERSION,
+      exit_code: worstExitCode(summaries.map((summary) => summary.exit_code)),
+      jobs: summaries,
+    };
+  });
 }

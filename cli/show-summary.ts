@@ -1,5 +1,5 @@
 import { showKeys } from '../adabas/input/reading.js';
-import { showCount } from '../adabas/phrases.js';
+import { showCount, showNumber } from '../adabas/phrases.js';
 import type { Summary } from '../pipeline/summary.js';
 import { showSize, showWarnings, table } from './terminal.js';
 
@@ -7,7 +7,8 @@ import { showSize, showWarnings, table } from './terminal.js';
 const MOST_FILES = 30;
 
 export function showSummary(summary: Summary): string {
-  const { input, outputs, notes, reports } = summary;
+  const { input, outputs, notes, reports, shards } = summary;
+  if (summary.status === 'skipped') return `${verdict(summary)}\n`;
   const added = outputs.some((output) => output.added > 0);
   const counts = table([
     ['Output', 'read', ...(added ? ['added'] : []), 'written', 'filtered', 'rejected'],
@@ -40,6 +41,7 @@ export function showSummary(summary: Summary): string {
           `${title}\n${table([Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row))], '  ')}`,
       ),
     ]),
+    shards && `${showCount(shards.total, 'shard')}, ${shards.reused} of them from an earlier run.\n`,
     showWarnings(summary.warnings),
     `${verdict(summary)}\n`,
   ];
@@ -58,7 +60,20 @@ function showInput({ files, reading, detected }: NonNullable<Summary['input']>):
   return table(rows.filter(([, text]) => text));
 }
 
-export function verdict({ seconds, rejected, rejects, exit_code: code }: Summary): string {
+export function showJobs(summaries: readonly Summary[]): string {
+  const rows = summaries.map(({ job = '', status, exit_code: code, read, rejected, outputs }) => [
+    job,
+    status,
+    code,
+    read,
+    outputs.map(({ written }) => showNumber(written)).join(' / '),
+    rejected,
+  ]);
+  return table([['Job', 'status', 'exit code', 'read', 'written', 'rejected'], ...rows]);
+}
+
+export function verdict({ status, seconds, rejected, rejects, exit_code: code }: Summary): string {
+  if (status === 'skipped') return 'Skipped: nothing has changed since the last run.';
   const done = `Done in ${seconds.toFixed(1)} s`;
   if (rejected > 0) return `${done}, with ${showCount(rejected, 'rejected record')} in ${rejects}.`;
   return code === 0 ? `${done}.` : `${done}, but no record was written.`;

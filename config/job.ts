@@ -1,18 +1,19 @@
 // From a job file to a job whose keys are all valid.
-import { basename, dirname, extname, resolve } from 'node:path';
 import { z } from 'zod';
 import { filedUnder, JobError, type JobPath } from '../adabas/errors.js';
+import { fileNameOf, splitExtension } from '../adabas/file-names.js';
 import { suggest } from '../adabas/phrases.js';
-import { isDatabase, resolveLocation, showLocation } from '../connectors/locations.js';
+import { folderOf, isDatabase, resolveLocation, showLocation } from '../connectors/locations.js';
 import { readText } from '../connectors/read-file.js';
-import { type Format, splitExtension } from '../stages/formats/format.js';
+import { Storage } from '../connectors/storage.js';
+import type { Format } from '../stages/formats/format.js';
 import { postgres } from '../stages/formats/sql/postgres.js';
 import { inputOptions, type InputOptions } from '../stages/input-options.js';
 import { FORMATS, STAGES } from '../stages/registry.js';
 import type { Stage, StageUse } from '../stages/stage.js';
 import { type JobSource, KEY, objectSource, yamlSource } from './job-source.js';
 import { loadPlugin } from './modules.js';
-import { jobKeys, outputKeys, type rejectsKeys } from './schema.js';
+import { jobKeys, outputKeys, type rejectsKeys, shardsKeys } from './schema.js';
 import { Validator } from './validate.js';
 import { builtIns, substitute, type Variables } from './variables.js';
 
@@ -38,17 +39,44 @@ export interface Job {
   readonly stages: readonly JobStage[];
   readonly outputs: readonly JobOutput[];
   readonly rejects?: z.infer<typeof rejectsKeys>;
+  readonly manifest?: string;
+  readonly shards?: z.infer<typeof shardsKeys>;
+  readonly plugins: readonly string[];
+  readonly storage: Storage;
+  /** For logs and summaries. */
+  readonly label: string;
+  /** What it was made from, if that was a file. */
+  readonly text?: JobText;
+  /** All its keys and values, with the variables filled in. */
+  readonly values: unknown;
   /** Gives errors their lines and columns. */
   readonly complain: JobSource['complain'];
 }
 
+/** Enough to make the same job again, on another machine too. */
+export interface JobText {
+  readonly file: string;
+  readonly yaml: string;
+  readonly variables: Variables;
+}
+
 export async function loadJob(path: string, variables: Variables = {}): Promise<Job> {
-  const file = resolve(path);
-  const source = yamlSource(await readText(file).catch(withoutPathAdvice), showLocation(file));
-  return {
-    ...(await readJob(source, dirname(file), { ...builtIns(basename(file, extname(file))), ...variables })),
-    file,
+  const file = resolveLocation(path, process.cwd());
+  const yaml = await readText(new Storage(), file).catch(withoutPathAdvice);
+  return jobFrom({ file, yaml, variables: { ...builtIns(splitExtension(fileNameOf(file))[0]), ...variables } });
+}
+
+export async function jobFrom(text: JobText, storage?: Storage): Promise<Job> {
+  const { file, yaml, variables } = text;
+  const source = yamlSource(yaml, showLocation(file));
+  // Until `each` has been applied, these stand for themselves.
+  const { each, file: number } = (source.values as { input?: Record<string, unknown> } | null)?.input ?? {};
+  const pending = {
+    ...(each === true && { input: 'each' }),
+    ...(number === 'each' && { input: 'each', file: '0', file_name: 'each' }),
   };
+  const job = await readJob(source, folderOf(file), { ...pending, ...variables });
+  return { ...job, storage: storage ?? job.storage, file, text, label: showLocation(file) };
 }
 
 function withoutPathAdvice(error: unknown): never {
@@ -61,7 +89,17 @@ export function readingJob(input: unknown): Job {
   const validator = new Validator(source, new Set());
   const checked = validator.check(inputOptions, source.values, ['input']);
   if (!checked) throw source.complain(validator.errors);
-  return { folder: process.cwd(), input: checked, stages: [], outputs: [], complain: source.complain };
+  return {
+    folder: process.cwd(),
+    input: checked,
+    stages: [],
+    outputs: [],
+    plugins: [],
+    storage: new Storage(),
+    label: '',
+    values: input,
+    complain: source.complain,
+  };
 }
 
 async function readJob(source: JobSource, folder: string, variables: Variables): Promise<Job> {
@@ -85,7 +123,21 @@ async function readJob(source: JobSource, folder: string, variables: Variables):
     return output ? [{ ...output, stages: own, path }] : [];
   });
   if (!keys || errors.length > 0) throw source.complain(errors);
-  return { folder, input: keys.input, rejects: keys.rejects, stages, outputs, complain: source.complain };
+  const { input, rejects, manifest, shards, plugins = [], s3 } = keys;
+  return {
+    folder,
+    input,
+    rejects,
+    manifest,
+    shards,
+    plugins,
+    stages,
+    outputs,
+    storage: new Storage(s3),
+    label: '',
+    values,
+    complain: source.complain,
+  };
 }
 
 /** Undefined if a plugin does not load: its stages would all be reported as unknown. */
@@ -173,4 +225,15 @@ function isMap(value: unknown): value is Record<string, unknown> {
 
 function listIn(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [];
+}
+
+export function repeatsItself({ input }: Job): boolean {
+  return input.each === true || input.file === 'each';
+}
+
+/** For the callers that run one job and have one summary. */
+export function single(job: Job): Job {
+  if (repeatsItself(job))
+    throw job.complain([new JobError('each is for adaflow run. Here, name one file.', ['input'])]);
+  return job;
 }

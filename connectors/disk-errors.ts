@@ -1,4 +1,4 @@
-import { AdaflowError, EnvironmentError, messageOf } from '../adabas/errors.js';
+import { AdaflowError, EnvironmentError, messageOf, NotFound } from '../adabas/errors.js';
 
 const REASONS: Record<string, string | undefined> = {
   ENOENT: 'there is no such file. Paths in a job are relative to the job file.',
@@ -21,9 +21,13 @@ export function codeOf(error: unknown): string | undefined {
 
 export function diskError(action: string, name: string, error: unknown): Error {
   if (error instanceof AdaflowError) return error;
-  return new EnvironmentError(`Cannot ${action} ${name}: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}`, {
-    cause: error,
-  });
+  const absent = action === 'read' && ['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? '');
+  return new (absent ? NotFound : EnvironmentError)(
+    `Cannot ${action} ${name}: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}`,
+    {
+      cause: error,
+    },
+  );
 }
 
 /** Lets a call fail with one of these codes. */

@@ -1,34 +1,37 @@
 // A file is written under a hidden name beside its target, and renamed when the job has succeeded.
-import { randomBytes } from 'node:crypto';
-import { type FileHandle, link, mkdir, open, realpath, rename, rm, rmdir, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { renameSync } from 'node:fs';
+import { type FileHandle, link, mkdir, open, realpath, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { EnvironmentError } from '../adabas/errors.js';
-import type { StagedFile } from './connector.js';
+import type { StagedFile, StageOptions } from './connector.js';
 import { diskError, unless } from './disk-errors.js';
+import { hiddenNames, type HiddenNames } from './disk-recovery.js';
 import { showLocation } from './locations.js';
 
-export async function stageOnDisk(location: string, { executable = false } = {}): Promise<StagedFile> {
+export async function stageOnDisk(location: string, options: StageOptions = {}): Promise<StagedFile> {
   const guarded =
     <A extends unknown[], T>(work: (...args: A) => Promise<T>) =>
     (...args: A) =>
       work(...args).catch((error: unknown) => Promise.reject(diskError('write', showLocation(location), error)));
-  const file = await guarded(() => DiskFile.create(location, executable))();
+  const file = await guarded(() => DiskFile.create(location, options))();
   return {
     write: guarded((bytes: Buffer) => file.write(bytes)),
     close: guarded(() => file.close()),
-    publish: guarded(() => file.publish()),
+    ready: guarded(() => file.ready()),
+    publish: guarded(() => Promise.resolve().then(() => file.publish())),
     settle: guarded(() => file.settle()),
     discard: guarded(() => file.discard()),
   };
 }
 
-export async function retireOnDisk(location: string): Promise<StagedFile | undefined> {
+export async function retireOnDisk(location: string, owner: string): Promise<StagedFile | undefined> {
   if (!(await stat(location).catch(() => undefined))?.isFile()) return undefined;
-  const earlier = hiddenName(location, 'old');
+  const { earlier } = hiddenNames(location, owner);
   const nothing = () => Promise.resolve();
   return {
     write: nothing,
     close: nothing,
+    ready: nothing,
     publish: () =>
       rename(location, earlier).catch((error: unknown) =>
         Promise.reject(diskError('remove', showLocation(location), error)),
@@ -38,36 +41,34 @@ export async function retireOnDisk(location: string): Promise<StagedFile | undef
   };
 }
 
-function hiddenName(target: string, extension: string): string {
-  return join(
-    dirname(target),
-    `.${basename(target).slice(0, 50)}.adaflow-${process.pid}-${randomBytes(4).toString('hex')}.${extension}`,
-  );
+/** Makes a file's folder, and answers what removes that again if it was new and stayed empty. */
+export async function folderFor(location: string): Promise<() => Promise<void>> {
+  const made = await mkdir(dirname(location), { recursive: true });
+  return async () => {
+    for (let folder = dirname(location); made && folder.length >= made.length; folder = dirname(folder))
+      await rmdir(folder).catch(() => undefined);
+  };
 }
 
 /** The disk catches up while the job runs, so that little is left to wait for at the end. */
 const SYNC_EVERY = 32 * 1024 * 1024;
 
-class DiskFile implements StagedFile {
+class DiskFile {
   private unsynced = 0;
   private syncing?: Promise<void>;
   private published = false;
-  /** Whether an earlier file is kept under `earlier`. */
-  private kept = false;
-  private readonly earlier: string;
+  /** What is known of an earlier file: that it has a second name, that it must be moved to that, or that there is none. */
+  private earlier?: 'kept' | 'to move' | 'none';
 
   private constructor(
     private readonly target: string,
-    private readonly staged: string,
+    private readonly names: HiddenNames,
     private readonly handle: FileHandle,
-    /** The outermost folder that was made for it. */
-    private readonly made: string | undefined,
-  ) {
-    this.earlier = staged.replace(/tmp$/, 'old');
-  }
+    private readonly removeFolder: () => Promise<void>,
+  ) {}
 
-  static async create(location: string, executable: boolean): Promise<DiskFile> {
-    const made = await mkdir(dirname(location), { recursive: true });
+  static async create(location: string, { executable, owner = location }: StageOptions): Promise<DiskFile> {
+    const removeFolder = await folderFor(location);
     const existing = await stat(location).catch(unless('ENOENT'));
     if (existing && !existing.isFile()) {
       throw new EnvironmentError(
@@ -75,11 +76,11 @@ class DiskFile implements StagedFile {
       );
     }
     const target = existing ? await realpath(location) : location;
-    const staged = hiddenName(target, 'tmp');
+    const names = hiddenNames(target, owner);
     // Whoever could not read the earlier file cannot read the new one.
-    const handle = await open(staged, 'wx', existing?.mode ?? (executable ? 0o777 : 0o666));
+    const handle = await open(names.staged, 'wx', existing?.mode ?? (executable ? 0o777 : 0o666));
     if (existing) await handle.chmod(existing.mode).catch(unless('EPERM', 'ENOTSUP'));
-    return new DiskFile(target, staged, handle, made);
+    return new DiskFile(target, names, handle, removeFolder);
   }
 
   async write(bytes: Buffer): Promise<void> {
@@ -98,25 +99,38 @@ class DiskFile implements StagedFile {
     await this.handle.close();
   }
 
-  async publish(): Promise<void> {
-    // A second name keeps the earlier file without ever leaving its place empty. Not every file system has those.
-    const keep = link(this.target, this.earlier).catch(() => rename(this.target, this.earlier));
-    this.kept = (await keep.then(() => true, unless('ENOENT'))) ?? false;
-    await rename(this.staged, this.target);
+  /** A second name keeps the earlier file without ever leaving its place empty. Not every file system has those. */
+  async ready(): Promise<void> {
+    if (await stat(this.target).catch(unless('ENOENT'))) {
+      this.earlier = await link(this.target, this.names.earlier).then(
+        () => 'kept' as const,
+        () => 'to move' as const,
+      );
+    } else {
+      await writeFile(this.names.absent, '');
+      this.earlier = 'none';
+    }
+  }
+
+  /** It does not wait for the event loop, so that all files of a job change within an instant. */
+  publish(): void {
+    if (this.earlier === 'to move') {
+      renameSync(this.target, this.names.earlier);
+      this.earlier = 'kept';
+    }
+    renameSync(this.names.staged, this.target);
     this.published = true;
   }
 
   async settle(): Promise<void> {
-    if (this.kept) await rm(this.earlier, { force: true });
+    await rm(this.earlier === 'none' ? this.names.absent : this.names.earlier, { force: true });
   }
 
   async discard(): Promise<void> {
     await this.handle.close().catch(() => undefined);
-    if (this.kept) await rename(this.earlier, this.target);
+    if (this.earlier === 'kept') await rename(this.names.earlier, this.target);
     else if (this.published) await rm(this.target, { force: true });
-    await Promise.all([this.staged, this.earlier].map((path) => rm(path, { force: true })));
-    for (let folder = dirname(this.staged); this.made && folder.length >= this.made.length; folder = dirname(folder)) {
-      await rmdir(folder).catch(() => undefined);
-    }
+    await Promise.all(Object.values(this.names).map((path) => rm(path, { force: true })));
+    await this.removeFolder();
   }
 }

@@ -1,20 +1,21 @@
 // One connection and one transaction for all that a run writes to a database. Whatever ends the run early, the server
 // rolls it back, staging tables included.
 import { pipeline } from 'node:stream/promises';
+import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { AdaflowError, DataError, EnvironmentError, JobError, messageOf } from '../adabas/errors.js';
 import type { TableLoad } from '../adabas/table-load.js';
 import { showLocation } from './locations.js';
-import pg from 'pg';
 
 export class Database {
+  committed = false;
   private readonly loads: TableLoad[] = [];
   /** A connection does one thing at a time. */
   private queue: Promise<unknown> = Promise.resolve();
 
   private constructor(
     private readonly client: pg.Client,
-    private readonly name: string,
+    readonly name: string,
   ) {}
 
   static async connect(url: string): Promise<Database> {
@@ -43,9 +44,10 @@ export class Database {
   async begin(load: TableLoad): Promise<((rows: Buffer) => Promise<void>)[]> {
     this.loads.push(load);
     for (const { sql, unless, complaint } of load.prepare) {
-      if (unless && (await this.query(unless)).length > 0) continue;
-      const found = await this.query(sql);
-      if (complaint && found.length > 0) throw new JobError(`${this.name}: ${complaint}: ${found.sort().join(', ')}.`);
+      if (unless && (await this.rows(unless)).length > 0) continue;
+      const found = await this.rows(sql);
+      if (complaint && found.length > 0)
+        throw new JobError(`${this.name}: ${complaint}: ${found.flat().sort().join(', ')}.`);
     }
     return load.copies.map((copy) => (rows) => this.inTurn(() => pipeline([rows], this.client.query(copyFrom(copy)))));
   }
@@ -53,11 +55,12 @@ export class Database {
   /** All that can fail but the commit. The old tables are locked only by its last statements. */
   async close(): Promise<void> {
     for (const step of ['complete', 'swap'] as const)
-      for (const sql of this.loads.flatMap((load) => load[step])) await this.query(sql);
+      for (const sql of this.loads.flatMap((load) => load[step])) await this.rows(sql);
   }
 
   async commit(): Promise<void> {
-    await this.query('COMMIT');
+    await this.rows('COMMIT');
+    this.committed = true;
     await this.discard();
   }
 
@@ -65,9 +68,9 @@ export class Database {
     await this.client.end().catch(() => undefined);
   }
 
-  private async query(text: string): Promise<string[]> {
-    const { rows = [] } = await this.inTurn(() => this.client.query<unknown[]>({ text, rowMode: 'array' }));
-    return rows.map(String);
+  async rows(text: string): Promise<string[][]> {
+    const { rows = [] } = await this.inTurn(() => this.client.query<string[]>({ text, rowMode: 'array' }));
+    return rows;
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {

@@ -1,21 +1,22 @@
 import { gunzipSync } from 'node:zlib';
 import type { Codepage } from '../adabas/codepages/codepage.js';
 import { decodeFile } from '../adabas/definitions/text.js';
-import { EnvironmentError, JobError, messageOf } from '../adabas/errors.js';
-import { codeOf } from './disk-errors.js';
-import { connectorFor, showLocation } from './locations.js';
+import { JobError, messageOf, NotFound } from '../adabas/errors.js';
+import { showLocation } from './locations.js';
+import type { Storage } from './storage.js';
 
 /** For job files and definitions. The longest FDT, as cards in UTF-16, has half a megabyte. */
 export const LONGEST_TEXT = 16 * 1024 * 1024;
 
 /** Reads a file that a job names and that is not its data. One that is not there is a fault of the job. */
 export async function readText(
+  storage: Storage,
   location: string,
   options: { codepage?: Codepage; longest?: number } = {},
 ): Promise<string> {
   const { codepage, longest = LONGEST_TEXT } = options;
   try {
-    const [file, other] = await (await connectorFor(location)).inputs(location);
+    const [file, other] = await storage.inputs(location);
     if (other) throw new JobError(`${showLocation(location)} matches several files. Name one.`);
     const stored = (file.size ?? 0) > longest ? undefined : await file.head(longest + 1);
     const bytes = stored && isGzip(stored) ? unzipped(stored, longest, location) : stored;
@@ -24,8 +25,7 @@ export async function readText(
       `${showLocation(location)} has more than ${longest / 2 ** 20} MiB, which is the limit. Is it the right file?`,
     );
   } catch (error) {
-    const absent = error instanceof EnvironmentError && ['ENOENT', 'ENOTDIR', undefined].includes(codeOf(error.cause));
-    throw absent ? new JobError(error.message) : error;
+    throw error instanceof NotFound || / is a folder\./.test(messageOf(error)) ? new JobError(messageOf(error)) : error;
   }
 }
 

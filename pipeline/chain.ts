@@ -7,6 +7,7 @@ import { decompress } from '../stages/decompress.js';
 import { STAGES } from '../stages/registry.js';
 import { join } from '../stages/reorg/join.js';
 import type { PlanContext, PlannedStage, Stage, StageUse } from '../stages/stage.js';
+import { USER_CODE } from '../stages/user-code.js';
 
 export interface Step extends PlannedStage {
   readonly name: string;
@@ -57,7 +58,8 @@ async function planOf(stage: Stage, options: unknown, layout: Layout, context: P
   if (stage === build || stage === join || STAGES.includes(stage)) return stage.plan(options, layout, context);
   try {
     const planned = (await stage.plan(options, layout, context)) as Partial<PlannedStage> | undefined;
-    if (planned?.layout && planned.transform?.writableObjectMode) return planned as PlannedStage;
+    if (planned?.layout && planned.transform?.writableObjectMode)
+      return { ...(planned as PlannedStage), sequential: USER_CODE };
     throw new Error('Its plan must answer a layout and a transform in object mode, as mapRecords does.');
   } catch (error) {
     throw error instanceof AdaflowError ? error : new JobError(`${stage.name}: ${messageOf(error)}`, []);

@@ -1,10 +1,13 @@
+import { createHash, type Hash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import type { StagedFile } from '../connectors/connector.js';
+import type { StagedFile, StageOptions } from '../connectors/connector.js';
 import type { Publication } from '../connectors/publication.js';
 
 /** Less than this waits for more: a child table can get a few bytes a batch. */
 const LEAST = { plain: 64 * 1024, gzip: 1024 * 1024, table: 1024 * 1024 };
+
+export type SinkOptions = StageOptions & { readonly hash: boolean };
 
 /** One staged file or table. A file is gzipped if its name says so. */
 export class FileSink {
@@ -12,6 +15,8 @@ export class FileSink {
   bytes = 0;
   rows = 0;
 
+  /** Set once it is closed, if it was asked for. */
+  sha256?: string;
   private held: Buffer[] = [];
   private heldLength = 0;
   private writing: Promise<void> = Promise.resolve();
@@ -20,12 +25,18 @@ export class FileSink {
     readonly location: string,
     private readonly target: Pick<StagedFile, 'write' | 'close'>,
     private readonly kind: keyof typeof LEAST,
+    private readonly hash?: Hash,
   ) {}
 
-  static async open(publication: Publication, location: string, executable?: boolean): Promise<FileSink> {
-    const file = await publication.stage(location, { executable });
+  static async open(publication: Publication, location: string, options: SinkOptions): Promise<FileSink> {
+    const file = await publication.stage(location, options);
     const target = { write: (bytes: Buffer) => file.write(bytes), close: () => publication.close(file) };
-    return new FileSink(location, target, /\.gz$/i.test(location) ? 'gzip' : 'plain');
+    return new FileSink(
+      location,
+      target,
+      /\.gz$/i.test(location) ? 'gzip' : 'plain',
+      options.hash ? createHash('sha256') : undefined,
+    );
   }
 
   static forTable(location: string, copy: (rows: Buffer) => Promise<void>): FileSink {
@@ -45,6 +56,7 @@ export class FileSink {
     if (this.heldLength > 0 || (this.kind === 'gzip' && this.bytes === 0)) await this.flush();
     await this.writing;
     await this.target.close();
+    this.sha256 ??= this.hash?.digest('hex');
   }
 
   private flush(): Promise<void> {
@@ -54,7 +66,7 @@ export class FileSink {
     const stored = this.kind === 'gzip' ? promisify(gzip)(plain) : plain;
     const before = this.writing;
     this.writing = Promise.all([stored, before]).then(
-      ([bytes]) => ((this.bytes += bytes.length), this.target.write(bytes)),
+      ([bytes]) => ((this.bytes += bytes.length), this.hash?.update(bytes), this.target.write(bytes)),
     );
     this.writing.catch(() => undefined);
     return before;

@@ -1,13 +1,14 @@
 import { type BackupFile, catalogueOf, checkAgainstBackup, fdtOf, likelyDates } from '../adabas/backup/catalogue.js';
 import { backupVersion } from '../adabas/backup/items.js';
 import { DataError, JobError, within } from '../adabas/errors.js';
+import type { Fdt } from '../adabas/fdt.js';
 import type { Reading } from '../adabas/input/reading.js';
 import { showBytes, showNumber } from '../adabas/phrases.js';
 import { ASK_FOR_ADADCU } from '../adabas/records/backup-scanner.js';
 import type { InputFile } from '../connectors/connector.js';
 import type { InputOptions } from '../stages/input-options.js';
 import type { Definitions } from './definitions.js';
-import { HEAD_SIZES, headOf } from './open-input.js';
+import { HEAD_SIZES, headOf } from './head.js';
 import type { Workspace } from './workspace.js';
 
 const VERSIONS_SEEN = ['6.7.1', '7.4.0'];
@@ -19,7 +20,7 @@ export async function openBackup(
   workspace: Workspace,
 ): Promise<Reading> {
   const platform = definitions.platforms.open;
-  const { name, version, files } = await readCatalogue(input, options.file);
+  const { name, version, files } = await readCatalogue(input, options.file as number | undefined);
   if (platform.codepage.ebcdic)
     throw new JobError(
       `${name} is an open-systems backup, so its text is not EBCDIC. Give utf-8, iso-8859-1 or the like.`,
@@ -53,10 +54,14 @@ export async function openBackup(
       `${field} seems to be a date or time, and is shown as its stored number. For ISO 8601, set input.fields: { ${field}: { type: ${type ?? '...'} } }.`,
     );
   }
-  const counts = options.counts === 2 ? 2 : 1;
+  return backupReading(fdt, file.number, options, definitions);
+}
+
+export function backupReading(fdt: Fdt, file: number, options: InputOptions, { platforms }: Definitions): Reading {
+  const [platform, counts] = [platforms.open, options.counts === 2 ? 2 : 1] as const;
   return {
     kind: 'backup',
-    file: file.number,
+    file,
     layout: { fdt, form: 'backup', platform, origin: platform, counts, nullIndicators: fdt.hasNulls, isns: true },
   };
 }

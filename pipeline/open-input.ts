@@ -5,12 +5,14 @@ import { LONGEST_RECORD } from '../adabas/framing/cut.js';
 import { checkKnown, type Known } from '../adabas/input/candidates.js';
 import { assumed, detect, type Head } from '../adabas/input/detect.js';
 import { keysOf, type Reading } from '../adabas/input/reading.js';
+import { isRejectFile, readingKeysIn } from '../adabas/input/reject-lines.js';
 import type { InputFile } from '../connectors/connector.js';
-import { connectorFor, showLocation } from '../connectors/locations.js';
+import { showLocation } from '../connectors/locations.js';
 import { headerOffsetsOf } from '../stages/formats/record-file.js';
-import type { InputOptions } from '../stages/input-options.js';
+import { inputOptions, type InputOptions } from '../stages/input-options.js';
 import { type Definitions, readDefinitions } from './definitions.js';
-import { openBackup } from './open-backup.js';
+import { HEAD_SIZES, headOf } from './head.js';
+import { backupReading, openBackup } from './open-backup.js';
 import type { Workspace } from './workspace.js';
 
 export interface OpenInput {
@@ -22,10 +24,8 @@ export interface OpenInput {
   readonly obstacle?: DataError | EnvironmentError;
 }
 
-/** Detection looks at the first of these sizes, and at the next only if a record or a backup's FDT lies beyond it. */
-export const HEAD_SIZES = [1 << 20, 1 << 25, LONGEST_RECORD + (1 << 22)];
-
 export async function openInput(options: InputOptions, workspace: Workspace): Promise<OpenInput> {
+  if (options.each || options.file === 'each') throw new JobError("each is for a job's own input, in adaflow run.");
   const definitions = await readDefinitions(options, workspace);
   const known = knownOf(options, definitions);
   let files: InputFile[] = [];
@@ -48,10 +48,10 @@ export async function openInput(options: InputOptions, workspace: Workspace): Pr
   }
 }
 
-async function filesOf(patterns: readonly string[], workspace: Workspace): Promise<InputFile[]> {
+export async function filesOf(patterns: readonly string[], workspace: Workspace): Promise<InputFile[]> {
   const files: InputFile[] = [];
   for (const location of patterns.map((pattern) => workspace.resolve(pattern))) {
-    for (const file of await (await connectorFor(location)).inputs(location)) {
+    for (const file of await workspace.storage.inputs(location)) {
       if (files.some((other) => other.location === file.location))
         throw new JobError(`${showLocation(file.location)} is named twice, so its records would be too.`);
       files.push(file);
@@ -59,11 +59,6 @@ async function filesOf(patterns: readonly string[], workspace: Workspace): Promi
     }
   }
   return files;
-}
-
-export async function headOf(file: InputFile, size: number): Promise<Head> {
-  const bytes = await file.head(size);
-  return { name: showLocation(file.location), bytes, size: bytes.length < size ? bytes.length : file.size };
 }
 
 async function readingOf(
@@ -74,6 +69,7 @@ async function readingOf(
   workspace: Workspace,
 ): Promise<Reading> {
   let head = await headOf(file, HEAD_SIZES[0]);
+  if (isRejectFile(head.bytes)) return replayReading(head, options, definitions);
   const kind = given(options.kind);
   if (kind === 'backup' || (!kind && backupVersion(head.bytes)))
     return openBackup(file, options, definitions, workspace);
@@ -89,6 +85,23 @@ async function readingOf(
     if (reading !== 'more') return reading;
     head = await headOf(file, HEAD_SIZES[attempt]);
   }
+}
+
+/** The records of a reject file are read as they were the first time, except where the job says otherwise. */
+function replayReading({ name, bytes }: Head, options: InputOptions, definitions: Definitions): Reading {
+  const { data: earlier } = inputOptions.partial().safeParse(readingKeysIn(bytes));
+  if (!earlier) throw new DataError(`${name} is a reject file, but its key reading has been changed.`);
+  if (!definitions.given)
+    throw new JobError(`${name} is a reject file. To replay it, give the fdt of its records.`, []);
+  const stated = Object.entries(options).filter(([, value]) => given(value) !== undefined);
+  const merged = {
+    record_length: earlier.framing === 'fixed' ? LONGEST_RECORD : undefined,
+    ...earlier,
+    ...Object.fromEntries(stated),
+  } as InputOptions;
+  const known = knownOf(merged, definitions);
+  const fdt = definitions.annotated(definitions.given.fdt);
+  return { ...(known ? assumed(known) : backupReading(fdt, 0, merged, definitions)), replay: true };
 }
 
 function given<T>(value: T | 'auto' | undefined): T | undefined {

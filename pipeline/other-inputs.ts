@@ -1,6 +1,6 @@
 import type { OtherInput } from '../stages/stage.js';
 import type { OpenInput } from './open-input.js';
-import { Source } from './source.js';
+import { placeIn, Source } from './source.js';
 /** Records of the n-th other input are numbered from n times this, so that a reject can be traced to its input. */
 const SPAN = 2 ** 44;
 
@@ -8,8 +8,10 @@ const SPAN = 2 ** 44;
 export class OtherInputs {
   readonly all: { readonly input: OpenInput; readonly source: Source }[] = [];
 
+  constructor(private readonly hash: boolean) {}
+
   add(input: OpenInput): OtherInput {
-    const source = new Source(input);
+    const source = new Source(input, { hash: this.hash });
     const base = this.all.push({ input, source }) * SPAN;
     return {
       layout: input.reading.layout,
@@ -24,7 +26,7 @@ export class OtherInputs {
   }
 
   /** Undefined for a record of the job's own input. */
-  placeOf(number: number): ReturnType<Source['placeOf']> | undefined {
-    return number < SPAN ? undefined : this.all[Math.floor(number / SPAN) - 1].source.placeOf(number % SPAN);
+  placeOf(number: number): ReturnType<typeof placeIn> | undefined {
+    return number < SPAN ? undefined : placeIn(this.all[Math.floor(number / SPAN) - 1].source.counts, number % SPAN);
   }
 }

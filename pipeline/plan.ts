@@ -2,19 +2,20 @@
 import { filedUnder, JobError, type JobPath, within, withinAsync } from '../adabas/errors.js';
 import { suggest } from '../adabas/phrases.js';
 import type { Job, JobOutput, JobStage } from '../config/job.js';
-import { STANDARD_INPUT } from '../connectors/disk.js';
-import { checkedDatabaseUrl, connectorFor, showLocation } from '../connectors/locations.js';
+import { checkedDatabaseUrl, checkLocation, showLocation, showUrl, STANDARD_INPUT } from '../connectors/locations.js';
+import { openScratch } from '../connectors/scratch.js';
 import type { Encoder } from '../stages/formats/format.js';
 import { isnList } from '../stages/formats/isn-list.js';
 import { numbered } from '../stages/formats/split.js';
 import { postgres } from '../stages/formats/sql/postgres.js';
 import { route } from '../stages/route.js';
+import type { PlanContext } from '../stages/stage.js';
 import { unload, type UnloadOptions } from '../stages/unload.js';
 import { Chain, type Step } from './chain.js';
 import { openInput, type OpenInput } from './open-input.js';
-import type { OtherInputs } from './other-inputs.js';
+import { OtherInputs } from './other-inputs.js';
 import { Targets } from './targets.js';
-import { Workspace } from './workspace.js';
+import { digestOf, Workspace } from './workspace.js';
 
 export interface OutputPlan {
   readonly to: string;
@@ -33,8 +34,20 @@ export interface Plan {
   readonly steps: readonly Step[];
   readonly outputs: readonly OutputPlan[];
   readonly rejects?: { readonly to: string; readonly max: number };
+  readonly manifest?: string;
+  /** A hash of the job, its definitions and the identity of its inputs. A pipe has none. */
+  readonly fingerprint?: string;
   /** It still grows while the job runs. */
-  readonly warnings: ReadonlySet<string>;
+  readonly warnings: Set<string>;
+}
+
+export function allSteps({ steps, outputs }: Plan): Step[] {
+  return [...steps, ...outputs.flatMap((output) => output.steps)];
+}
+
+/** Planning goes on without an input that cannot be read. Running does not. */
+export function throwObstacle(plan: Plan): void {
+  for (const { input } of [plan, ...plan.others.all]) if (input.obstacle) throw input.obstacle;
 }
 
 export interface PlanOptions {
@@ -42,6 +55,8 @@ export interface PlanOptions {
   readonly general?: boolean;
   /** Files that the caller will write, which are checked with the job's own. */
   readonly alsoWritten?: readonly string[];
+  /** What the other jobs of one call write. This job's files are added. */
+  readonly writtenByOthers?: Set<string>;
 }
 
 export async function planJob(job: Job, options: PlanOptions = {}): Promise<Plan> {
@@ -59,12 +74,24 @@ export async function planJob(job: Job, options: PlanOptions = {}): Promise<Plan
 class Planner {
   private readonly workspace: Workspace;
   private readonly targets: Targets;
+  private readonly others: OtherInputs;
+  private readonly context: Omit<PlanContext, 'last'>;
 
   constructor(
     private readonly job: Job,
     private readonly options: PlanOptions,
   ) {
-    this.workspace = new Workspace(job.folder, options.general);
+    const workspace = (this.workspace = new Workspace(job));
+    const { warn, readText, load } = workspace;
+    this.others = new OtherInputs(job.manifest !== undefined);
+    this.context = {
+      general: options.general ?? false,
+      warn,
+      readText,
+      load,
+      open: async (input) => this.others.add(await openInput(input, workspace)),
+      scratch: (folder) => openScratch(folder && workspace.resolve(folder)),
+    };
     if (job.file) this.workspace.read.add(job.file);
     this.targets = new Targets(this.workspace.read);
   }
@@ -72,7 +99,7 @@ class Planner {
   async plan(): Promise<Plan> {
     const { job, workspace } = this;
     const input = await withinAsync(['input'], () => openInput(job.input, workspace));
-    const chain = new Chain(input.reading.layout, workspace.context());
+    const chain = new Chain(input.reading.layout, this.context);
     const [first] = job.stages as (JobStage | undefined)[];
     refuseMisplaced(job.stages.slice(1), job.outputs);
     if (first?.stage !== unload) await chain.add({ stage: unload, options: {} }, [], 'added');
@@ -88,9 +115,10 @@ class Planner {
         : []),
     ];
     const rejects = job.rejects && {
-      to: await this.target(job.rejects.to, ['rejects', 'to']),
+      to: this.target(job.rejects.to, ['rejects', 'to']),
       max: job.rejects.max ?? Infinity,
     };
+    const manifest = job.manifest === undefined ? undefined : this.target(job.manifest, ['manifest']);
     for (const output of wanted) this.targets.reserve(workspace.resolve(output.to));
     const [outputs, errors] = [[] as OutputPlan[], [] as JobError[]];
     for (const output of wanted) {
@@ -101,14 +129,41 @@ class Planner {
     }
     if (errors.length > 0) throw new AggregateError(errors);
     for (const location of this.options.alsoWritten ?? []) this.targets.claim(location, undefined);
-    await this.targets.check();
+    await this.targets.check(this.options.writtenByOthers);
     const unused =
       chain.layout.routes?.filter((name) =>
         outputs.every((output) => output.route !== undefined && output.route !== name),
       ) ?? [];
     if (unused.length > 0)
       workspace.warn(`No output takes the route ${unused.join(' or ')}. Its records are counted as filtered.`);
-    return { job, input, others: workspace.others, steps: chain.steps, outputs, rejects, warnings: workspace.warnings };
+    const fingerprint = await this.fingerprint(input);
+    return {
+      job,
+      input,
+      others: this.others,
+      steps: chain.steps,
+      outputs,
+      rejects,
+      manifest,
+      fingerprint,
+      warnings: workspace.warnings,
+    };
+  }
+
+  private async fingerprint(input: OpenInput): Promise<string | undefined> {
+    const { job, workspace } = this;
+    const files = [input, ...this.others.all.map((other) => other.input)].flatMap((one) => one.files);
+    if (input.obstacle || files.some(({ identity }) => !identity)) return undefined;
+    for (const plugin of job.plugins) await workspace.load(plugin);
+    const values = JSON.stringify(job.values, (_, value: unknown) =>
+      typeof value === 'string' ? showUrl(value) : value,
+    );
+    return digestOf([
+      values,
+      job.input.file,
+      workspace.digests,
+      files.map(({ location, size, identity }) => [location, size, identity]),
+    ]);
   }
 
   private async output(output: JobOutput, chain: Chain): Promise<OutputPlan> {
@@ -117,31 +172,33 @@ class Planner {
     const to =
       format === postgres
         ? within([...path, 'to'], () => checkedDatabaseUrl(output.to))
-        : await this.location(output.to, [...path, 'to']);
+        : this.location(output.to, [...path, 'to']);
     for (const use of output.stages) await chain.add(use, use.path, 'job', use === output.stages.at(-1));
     const { limit } = chain.layout;
     for (const need of format.needs(chain.layout, options)) {
       await (typeof need === 'string' ? chain.provide(need, path) : chain.add(need, path, 'added'));
     }
     const context = {
-      ...this.workspace.context(),
+      ...this.context,
       last: true,
       to,
       taken: (location: string) => this.targets.taken(location),
     };
     const encoder = await withinAsync(path, async () => format.plan(options, { ...chain.layout, limit }, context));
-    for (const { location, split } of encoder.files)
-      this.targets.claim(split ? numbered(location, 1) : location, [...path, 'to']);
+    for (const { location, split, form } of encoder.files) {
+      if (form?.kind !== 'postgres' || !form.appended)
+        this.targets.claim(split ? numbered(location, 1) : location, [...path, 'to']);
+    }
     return { to, format: format.name, route: output.route, bit, steps: chain.steps, encoder };
   }
 
-  private async target(given: string, path: JobPath): Promise<string> {
-    const location = await this.location(given, path);
+  private target(given: string, path: JobPath): string {
+    const location = this.location(given, path);
     this.targets.claim(location, path);
     return location;
   }
 
-  private async location(given: string, path: JobPath): Promise<string> {
+  private location(given: string, path: JobPath): string {
     if (given === STANDARD_INPUT)
       throw new JobError(
         'Output is published only when the job has succeeded, so it cannot go to standard output. Name a file.',
@@ -149,7 +206,7 @@ class Planner {
       );
     const location = this.workspace.resolve(given);
     if (/[/\\]$/.test(given)) throw new JobError(`${showLocation(location)} is a folder. Name a file in it.`, path);
-    await withinAsync(path, () => connectorFor(location));
+    within(path, () => checkLocation(location));
     return location;
   }
 }

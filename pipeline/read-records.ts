@@ -39,7 +39,6 @@ export async function* readRecords(input: Input): AsyncGenerator<DecodedRecord, 
     });
     const firstBad = tally.rejects.reduce((least, { number }) => Math.min(least, number), Infinity);
     for (const [number, record] of decoded) if (number < firstBad) yield record;
-    await new Rejects((number) => source.placeOf(number), false).add(tally.rejects);
-    if (tally.failure) throw tally.failure;
+    new Rejects(plan, source.counts).admit(tally);
   }
 }

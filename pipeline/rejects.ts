@@ -2,15 +2,14 @@
 import { DataError } from '../adabas/errors.js';
 import { columnName } from '../adabas/fdt.js';
 import { showFault } from '../adabas/input/explain.js';
+import { keysOf } from '../adabas/input/reading.js';
+import { type RejectLine, REJECTS_VERSION } from '../adabas/input/reject-lines.js';
 import { NumberSet } from '../adabas/number-set.js';
 import { showCount, showNumber } from '../adabas/phrases.js';
 import { showLocation } from '../connectors/locations.js';
-import type { Reject } from '../stages/batch.js';
-import type { FileSink } from './file-sink.js';
-import type { Source } from './source.js';
-
-/** Of the lines in a reject file. */
-export const REJECTS_VERSION = 1;
+import type { Reject, Tally } from '../stages/batch.js';
+import type { Plan } from './plan.js';
+import { type InputCount, placeIn } from './source.js';
 
 export class Rejects {
   /** Records, each counted once even if several outputs reject it. */
@@ -19,46 +18,51 @@ export class Rejects {
   private readonly seen?: NumberSet;
 
   constructor(
-    private readonly placeOf: Source['placeOf'],
-    severalOutputs: boolean,
-    private readonly file?: { sink: FileSink; max: number },
+    private readonly plan: Plan,
+    private readonly counts: readonly InputCount[],
   ) {
-    this.seen = severalOutputs ? new NumberSet() : undefined;
+    this.seen = plan.outputs.length > 1 ? new NumberSet() : undefined;
   }
 
-  async add(rejects: readonly Reject[]): Promise<void> {
-    if (rejects.length === 0) return;
+  /** Answers the rejects that are new, or throws if the job must stop. */
+  admit({ rejects, failure }: Pick<Tally, 'rejects' | 'failure'>): Reject[] {
     const fresh = rejects
       .toSorted((a, b) => a.number - b.number)
       .filter(({ number }) => this.seen?.add(number) ?? true);
-    this.first ??= fresh[0];
-    if (!this.file)
+    const max = this.plan.rejects?.max;
+    this.first ??= fresh.at(0);
+    if (this.first && max === undefined)
       throw new DataError(
-        `${this.show(fresh[0])}\nTo set bad records aside and go on, add rejects: { to: rejects.jsonl } to the job.`,
+        `${this.show(this.first)}\nTo set bad records aside and go on, add rejects: { to: rejects.jsonl } to the job.`,
       );
     this.count += fresh.length;
-    if (this.count > this.file.max) {
+    if (this.first && max !== undefined && this.count > max)
       throw new DataError(
-        `There are more than the ${showCount(this.file.max, 'bad record')} that rejects.max allows. The first:\n${this.show(this.first)}`,
+        `There are more than the ${showCount(max, 'bad record')} that rejects.max allows. The first:\n${this.show(this.first)}`,
       );
-    }
-    await this.file.sink.write(
-      Buffer.concat(fresh.map((reject) => Buffer.from(`${JSON.stringify(this.line(reject))}\n`))),
-    );
+    if (failure) throw failure;
+    return fresh;
+  }
+
+  lines(rejects: readonly Reject[]): Buffer {
+    return Buffer.concat(rejects.map((reject) => Buffer.from(`${JSON.stringify(this.line(reject))}\n`)));
   }
 
   private show({ fault, number, isn, offset }: Reject): string {
-    const { location, record } = this.placeOf(number);
+    const { location, record } = this.plan.others.placeOf(number) ?? placeIn(this.counts, number);
     const place = `record ${showNumber(record)} (${isn ? `ISN ${isn}, ` : ''}byte ${showNumber(offset)})`;
     return `${showLocation(location)}: ${place}: ${showFault(fault)}${fault.advice ? `\n${fault.advice}` : ''}`;
   }
 
-  private line({ fault, number, isn, offset, stage, record: bytes }: Reject): object {
-    const { location, record } = this.placeOf(number);
+  private line({ fault, number, isn, offset, stage, record: bytes }: Reject): RejectLine & Record<string, unknown> {
+    const other = this.plan.others.placeOf(number);
+    const { location, record } = other ?? placeIn(this.counts, number);
+    const { reading } = this.plan.input;
     return {
       version: REJECTS_VERSION,
       input: showLocation(location),
       record,
+      number: other || number === record ? undefined : number,
       offset,
       isn: isn || null,
       stage,
@@ -69,6 +73,7 @@ export class Rejects {
       response: fault.response?.code,
       subcode: fault.response?.subcode,
       message: [fault.message, fault.advice].filter(Boolean).join(' '),
+      reading: other ? undefined : { ...keysOf(reading), counts: reading.layout.counts },
       hex: bytes.toString('hex'),
     };
   }

@@ -1,8 +1,10 @@
-import { AdaflowError, messageOf } from '../adabas/errors.js';
-import { loadJob } from '../config/job.js';
-import { showLocation } from '../connectors/locations.js';
+import { exitCodeOf, messageOf } from '../adabas/errors.js';
+import { type Job, loadJob, single } from '../config/job.js';
+import { isUnchanged } from './manifest/manifest.js';
+
 import { planJob, type PlanOptions } from './plan.js';
 import { type Outcome, type Progress, Run } from './run.js';
+import { ShardedFeed } from './shards/sharded-feed.js';
 import { type Summary, SUMMARY_VERSION } from './summary.js';
 
 export interface RunOptions {
@@ -14,32 +16,57 @@ export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
+/** @internal */
+export interface AttemptOptions extends RunOptions, PlanOptions {
+  /** Run in shards, and keep those that an earlier run finished. */
+  readonly resume?: boolean;
+  readonly skipUnchanged?: boolean;
+  /** Called before the shards are removed. */
+  readonly onPublished?: (summary: Summary) => Promise<void>;
+}
+
+/** @internal */
+export interface Attempt {
+  readonly summary: Summary;
+  readonly error?: unknown;
+}
+
 const NOTHING: Outcome = { read: 0, rejected: 0, outputs: [], notes: [], reports: [], warnings: [] };
 const PROGRESS_INTERVAL = 200;
-/** For a fault of adaflow itself. */
-const INTERNAL = 1;
 
-/** Runs a job, and gives its summary even if it failed. */
-export async function attemptJob(
-  file: string,
-  options: RunOptions & PlanOptions = {},
-): Promise<{ summary: Summary; error?: unknown }> {
+/** @internal Runs a job, and gives its summary even if it failed. */
+export async function attempt(job: Job, options: AttemptOptions = {}): Promise<Attempt> {
   const started = new Date();
   let run: Run | undefined;
-  let error: unknown;
+  let sharded: ShardedFeed | undefined;
+  const summaryOf = (error?: unknown) => ({
+    ...summarise(job.label, started, run?.outcome(), error),
+    shards: sharded?.shards,
+  });
   const timer = options.onProgress && setInterval(() => run && options.onProgress?.(run.progress()), PROGRESS_INTERVAL);
   try {
-    run = new Run(await planJob(await loadJob(file, options.variables), options));
+    const plan = await planJob(job, options);
+    if (options.skipUnchanged && (await isUnchanged(plan)))
+      return { summary: { ...summaryOf(), status: 'skipped', exit_code: 0 } };
+    if (options.resume || job.shards) sharded = new ShardedFeed(plan, () => planJob(job), options.resume ?? false);
+    run = new Run(plan, sharded);
     await run.execute(options.signal);
-  } catch (thrown) {
-    error = thrown ?? new Error('The run failed.');
+    await options.onPublished?.(summaryOf());
+    await sharded?.folder.remove().catch((error: unknown) => plan.warnings.add(messageOf(error)));
+    return { summary: summaryOf() };
+  } catch (error) {
+    return { summary: summaryOf(error ?? 'The run failed.'), error: error ?? new Error('The run failed.') };
+  } finally {
+    clearInterval(timer);
   }
-  clearInterval(timer);
-  const outcome = run?.outcome() ?? NOTHING;
+}
+
+/** @internal */
+export function summarise(job: string, started: Date, outcome = NOTHING, error?: unknown): Summary {
   const flawed = outcome.rejected > 0 || outcome.outputs.every(({ written }) => written === 0);
-  const summary: Summary = {
+  return {
     version: SUMMARY_VERSION,
-    job: showLocation(file),
+    job,
     status: error ? 'failed' : 'done',
     exit_code: error ? exitCodeOf(error) : flawed ? 4 : 0,
     error: error ? messageOf(error) : undefined,
@@ -47,16 +74,11 @@ export async function attemptJob(
     seconds: (Date.now() - started.getTime()) / 1000,
     ...outcome,
   };
-  return { summary, error };
-}
-
-export function exitCodeOf(error: unknown): number {
-  return error instanceof AdaflowError ? error.exitCode : INTERNAL;
 }
 
 /** Runs a job file. If it fails, nothing is published and an AdaflowError is thrown. */
 export async function runJob(file: string, { variables, signal, onProgress }: RunOptions = {}): Promise<Summary> {
-  const { summary, error } = await attemptJob(file, { variables, signal, onProgress });
+  const { summary, error } = await attempt(single(await loadJob(file, variables)), { signal, onProgress });
   if (error) throw error as Error;
   return summary;
 }

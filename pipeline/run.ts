@@ -1,24 +1,18 @@
-// Runs a plan: source, the job's stages, the fan-out, each output's stages, its encoder and its files.
-import { PassThrough, Readable, type Transform, Writable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
-import { AdaflowError, DataError, EnvironmentError, JobError, messageOf } from '../adabas/errors.js';
+// Runs a plan: it takes what the outputs encode to their files, counts it, and publishes all or nothing.
+import { EnvironmentError, JobError, messageOf } from '../adabas/errors.js';
 import { keysOf } from '../adabas/input/reading.js';
 import { showNumber } from '../adabas/phrases.js';
-import { showLocation } from '../connectors/locations.js';
+import { isDatabase, showLocation } from '../connectors/locations.js';
 import { Publication } from '../connectors/publication.js';
-import { type Batch, newTally, type Tally } from '../stages/batch.js';
-import { BatchTransform } from '../stages/batch-transform.js';
-import type { Encoded } from '../stages/formats/format.js';
-import { ENOUGH } from '../stages/unload.js';
-import type { Step } from './chain.js';
-import { fanOut } from './fan-out.js';
+import type { Tally } from '../stages/batch.js';
 import { FileSink } from './file-sink.js';
+import { flow, type Take } from './flow.js';
+import { manifestOf } from './manifest/manifest.js';
 import { OutputSink } from './output-sink.js';
-import type { OutputPlan, Plan } from './plan.js';
+import { allSteps, type OutputPlan, type Plan, throwObstacle } from './plan.js';
 import { Rejects } from './rejects.js';
-import { Source } from './source.js';
+import { type InputCount, Source } from './source.js';
 import type { NoteSummary, Summary } from './summary.js';
-import { setMaxListeners } from 'node:events';
 
 export interface Progress {
   readonly bytes: number;
@@ -32,87 +26,67 @@ export type Outcome = Pick<
   'input' | 'read' | 'rejected' | 'rejects' | 'outputs' | 'notes' | 'reports' | 'warnings'
 >;
 
+/** Where a run's encoded records come from. */
+export interface Feed {
+  /** Of the input files that have been begun. */
+  readonly counts: readonly InputCount[];
+  /** Called once the outputs are locked, and before they are opened. */
+  prepare?(signal?: AbortSignal): Promise<void>;
+  /** Answers the number of records that were read. */
+  run(take: Take, signal?: AbortSignal): Promise<number>;
+}
+
+export function directFeed(plan: Plan): Feed {
+  const source = new Source(plan.input, { hash: plan.manifest !== undefined });
+  return { counts: source.counts, run: (take, signal) => flow(plan, source, take, signal) };
+}
+
 export class Run {
-  private readonly publication = new Publication();
-  private readonly source: Source;
+  private readonly publication: Publication;
   private readonly sinks: OutputSink[];
   private readonly notes = new Map<string, NoteSummary>();
-  private rejects: Rejects;
-  /** Counted before any stage of the user's can lose them. */
-  private unloaded = 0;
+  private readonly rejects: Rejects;
 
-  private readonly placeOf = (number: number) => this.plan.others.placeOf(number) ?? this.source.placeOf(number);
-
-  constructor(private readonly plan: Plan) {
-    this.source = new Source(plan.input);
-    this.sinks = plan.outputs.map((output) => new OutputSink(this.publication, output));
-    this.rejects = new Rejects(this.placeOf, false);
+  constructor(
+    private readonly plan: Plan,
+    private readonly feed = directFeed(plan),
+  ) {
+    this.publication = new Publication(plan.job.storage);
+    this.sinks = plan.outputs.map((output) => new OutputSink(this.publication, output, plan.manifest !== undefined));
+    this.rejects = new Rejects(plan, feed.counts);
   }
 
   /** Publishes all files, or throws and leaves none. */
   async execute(signal?: AbortSignal): Promise<void> {
-    const { plan, publication, sinks } = this;
+    const { plan, publication, sinks, feed } = this;
     try {
-      for (const { input } of [plan, ...plan.others.all]) if (input.obstacle) throw input.obstacle;
+      throwObstacle(plan);
+      await publication.claim(
+        [...plan.outputs.map(({ to }) => to), plan.rejects?.to ?? [], plan.manifest ?? []]
+          .flat()
+          .filter((to) => !isDatabase(to)),
+      );
+      await feed.prepare?.(signal);
       for (const sink of sinks) await sink.open();
-      const rejectFile = plan.rejects && {
-        sink: await FileSink.open(publication, plan.rejects.to),
-        max: plan.rejects.max,
-      };
-      this.rejects = new Rejects(this.placeOf, sinks.length > 1, rejectFile);
-      await this.stream(signal);
-      await Promise.all([...sinks.map((sink) => sink.close()), rejectFile?.sink.close()]);
-      sinks.forEach(({ counts }, at) => checkBalance({ ...counts, read: this.unloaded }, plan.outputs[at]));
-      signal?.throwIfAborted();
-      await publication.publish();
+      const rejectFile =
+        plan.rejects && (await FileSink.open(publication, plan.rejects.to, { hash: plan.manifest !== undefined }));
+      const manifest = plan.manifest === undefined ? undefined : await publication.stage(plan.manifest);
+
+      const read = await feed.run(async (at, encoded) => {
+        this.count(encoded.tally, plan.outputs[at].to);
+        await sinks[at].write(encoded);
+        const fresh = this.rejects.admit(encoded.tally);
+        if (fresh.length > 0) await rejectFile?.write(this.rejects.lines(fresh), fresh.length);
+      }, signal);
+      await Promise.all([...sinks.map((sink) => sink.close()), rejectFile?.close()]);
+      sinks.forEach(({ counts }, at) => checkBalance({ ...counts, read }, plan.outputs[at]));
+      await manifest?.write(manifestOf(plan, { inputs: feed.counts, sinks, rejectFile }));
+      await publication.publish({ last: manifest, signal });
     } catch (error) {
       const left = await publication.discard();
-      const cause = signal?.aborted ? new EnvironmentError(`Stopped: ${messageOf(signal.reason)}`) : error;
+      const cause = signal?.aborted ? stopped(signal) : error;
       throw left.length > 0 ? new EnvironmentError([cause, ...left].map(messageOf).join('\n')) : cause;
     }
-  }
-
-  private async stream(outer?: AbortSignal): Promise<void> {
-    const { plan, source } = this;
-    outer?.throwIfAborted();
-    const own = new AbortController();
-    const signal = outer ? AbortSignal.any([outer, own.signal]) : own.signal;
-    setMaxListeners(0, signal);
-    const branches = plan.outputs.map(({ bit }) => ({
-      bit,
-      stream: new PassThrough({ objectMode: true, highWaterMark: 1 }),
-    }));
-    plan.steps[0].transform
-      .once(ENOUGH, () => source.stop())
-      .on('data', ({ tally }: Batch) => (this.unloaded += tally.read));
-    const chains = [
-      [Readable.from(source.batches(), { highWaterMark: 1 }), ...plan.steps.map(transformOf), fanOut(branches)],
-      ...plan.outputs.map((output, at) => [
-        branches[at].stream,
-        ...output.steps.map(transformOf),
-        encoding(output),
-        this.writing(output, this.sinks[at]),
-      ]),
-    ];
-    // The first error is the cause. It stops the other chains, and what they say to that is of no interest.
-    await new Promise((resolve, reject) => {
-      signal.addEventListener('abort', () => reject(signal.reason as Error));
-      Promise.all(chains.map((streams) => pipeline(streams, { signal }))).then(resolve, (error) => own.abort(error));
-    });
-  }
-
-  private writing({ to }: OutputPlan, sink: OutputSink): Writable {
-    const take = async (encoded: Encoded) => {
-      this.count(encoded.tally, to);
-      await sink.write(encoded);
-      await this.rejects.add(encoded.tally.rejects);
-      if (encoded.tally.failure) throw encoded.tally.failure;
-    };
-    return new Writable({
-      objectMode: true,
-      highWaterMark: 1,
-      write: (encoded: Encoded, _, done) => void take(encoded).then(() => done(), done),
-    });
   }
 
   private count({ notes }: Tally, to: string): void {
@@ -128,7 +102,7 @@ export class Run {
   progress(): Progress {
     const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0);
     return {
-      bytes: sum(this.source.counts.map(({ bytes }) => bytes)),
+      bytes: sum(this.feed.counts.map(({ bytes }) => bytes)),
       totalBytes: sum(this.plan.input.files.map(({ size }) => size ?? NaN)) || undefined,
       records: this.sinks[0].counts.read,
     };
@@ -137,12 +111,11 @@ export class Run {
   outcome(): Outcome {
     const { plan, sinks } = this;
     const { reading, detected, obstacle } = plan.input;
-    const steps = [...plan.steps, ...plan.outputs.flatMap((output) => output.steps)];
     return {
       input: obstacle
         ? undefined
         : {
-            files: this.source.counts.map(({ location, bytes }) => ({ from: showLocation(location), bytes })),
+            files: this.feed.counts.map(({ location, bytes }) => ({ from: showLocation(location), bytes })),
             reading: { ...keysOf(reading), codepage: reading.layout.platform.codepage.name },
             detected,
           },
@@ -154,37 +127,19 @@ export class Run {
         format,
         route,
         ...sinks[at].counts,
-        files: sinks[at].files.map(({ location, rows, bytes }) => ({ to: showLocation(location), rows, bytes })),
+        files: sinks[at].tables
+          .flat()
+          .map(({ location, rows, bytes }) => ({ to: showLocation(location), rows, bytes })),
       })),
       notes: [...this.notes].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, note]) => note),
-      reports: steps.flatMap((step) => (step.report ? [{ stage: step.name, ...step.report() }] : [])),
+      reports: allSteps(plan).flatMap((step) => (step.report ? [{ stage: step.name, ...step.report() }] : [])),
       warnings: [...plan.warnings],
     };
   }
 }
 
-/** An error from a user's own Transform is given its stage's name, in place of a stack trace into ours. */
-function transformOf({ transform, name }: Step): Transform {
-  if (transform instanceof BatchTransform) return transform;
-  const destroy = transform._destroy.bind(transform);
-  transform._destroy = (error, done) =>
-    destroy(
-      error && !(error instanceof AdaflowError) && error.name !== 'AbortError'
-        ? new DataError(`The stage ${name} failed: ${error.message}`)
-        : error,
-      done,
-    );
-  return transform;
-}
-
-function encoding({ encoder, format }: OutputPlan): Transform {
-  const transform = new BatchTransform<Batch, Encoded>({
-    notes: encoder.notes,
-    each: (batch) => encoder.encode(batch),
-    end: () => ({ parts: [], rows: [], ...encoder.flush?.(), written: 0, tally: newTally() }),
-  });
-  transform.stage = format;
-  return transform;
+export function stopped(signal: AbortSignal): EnvironmentError {
+  return new EnvironmentError(`Stopped: ${messageOf(signal.reason)}`);
 }
 
 function checkBalance({ read, added, written, filtered, rejected }: OutputSink['counts'], { to }: OutputPlan): void {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { DataError } from '../adabas/errors.js';
 import { showNumber } from '../adabas/phrases.js';
 import { showLocation } from '../connectors/locations.js';
@@ -10,45 +11,76 @@ export interface InputCount {
   /** Records in the inputs before it. */
   readonly before: number;
   bytes: number;
+  /** Set once the whole file has been read, if it was asked for. */
+  sha256?: string;
 }
 
-/** Reads an input's files as one stream of batches. */
+/** A stretch of one input file that begins and ends between records. */
+export interface Shard {
+  /** Its position among the files. */
+  readonly file: number;
+  readonly start: number;
+  /** Undefined for the end of the file. */
+  readonly end?: number;
+  /** Records before it, through all inputs. */
+  readonly before: number;
+}
+
+/** Reads an input's files, or one shard of them, as a stream of batches. */
 export class Source {
   /** The files that have been begun. */
-  readonly counts: InputCount[] = [];
+  readonly counts: InputCount[];
+  readonly unloader: Unloader;
   private stopped = false;
 
-  constructor(private readonly input: OpenInput) {}
+  /** With `shard`, `counts` are those of the whole input. */
+  constructor(
+    private readonly input: OpenInput,
+    private readonly options: {
+      hash?: boolean;
+      shard?: Shard;
+      counts?: InputCount[];
+      pieces?: (chunk: Buffer) => Iterable<Buffer>;
+    } = {},
+  ) {
+    this.counts = options.counts ?? [];
+    this.unloader = new Unloader(input.reading, options.shard);
+  }
 
   stop(): void {
     this.stopped = true;
   }
 
   async *batches(): AsyncGenerator<Batch> {
-    const unloader = new Unloader(this.input.reading);
-    for (const file of this.input.files) {
+    const { unloader } = this;
+    const { hash, shard, pieces = (chunk: Buffer) => [chunk] } = this.options;
+    for (const file of shard ? [this.input.files[shard.file]] : this.input.files) {
       const count: InputCount = { location: file.location, before: unloader.count, bytes: 0 };
-      this.counts.push(count);
-      for await (const chunk of file.read()) {
+      const sha256 = hash ? createHash('sha256') : undefined;
+      if (!shard) this.counts.push(count);
+      for await (const chunk of file.read(shard?.start, shard?.end)) {
         count.bytes += chunk.length;
-        yield* unloader.push(chunk, false);
+        sha256?.update(chunk);
+        for (const piece of pieces(chunk)) if (!unloader.damage) yield* unloader.push(piece, false);
         if (unloader.damage || this.stopped) break;
       }
       if (this.stopped) return;
       if (!unloader.damage) yield* unloader.push(Buffer.alloc(0), true);
+      count.sha256 = sha256?.digest('hex');
       if (!unloader.damage) continue;
+
       const { offset, message, advice } = unloader.damage;
       const failed = batchOf(newSource(Buffer.alloc(0), 0));
-      const place = `record ${showNumber(unloader.count - count.before + 1)} (byte ${showNumber(offset)})`;
+      const place = `record ${showNumber(placeIn(this.counts, unloader.count + 1).record)} (byte ${showNumber(offset + (shard?.start ?? 0))})`;
       failed.tally.failure = new DataError(`${showLocation(file.location)}: ${place}: ${message}\n${advice}`);
       yield failed;
       return;
     }
   }
+}
 
-  /** The file of a record, by its number through all inputs, and its number in that file. */
-  placeOf(number: number): { location: string; record: number } {
-    const { location = '', before = 0 } = this.counts.findLast((count) => count.before < number) ?? {};
-    return { location, record: number - before };
-  }
+/** The file of a record, by its number through all inputs, and its number in that file. */
+export function placeIn(counts: readonly InputCount[], number: number): { location: string; record: number } {
+  const { location = '', before = 0 } = counts.findLast((count) => count.before < number) ?? {};
+  return { location, record: number - before };
 }

@@ -1,7 +1,7 @@
 import type { Publication } from '../connectors/publication.js';
 import type { OutputFile } from '../stages/formats/format.js';
 import { numbered, type Split } from '../stages/formats/split.js';
-import { FileSink } from './file-sink.js';
+import { FileSink, type SinkOptions } from './file-sink.js';
 
 /** One table in numbered files, each with the head. */
 export class SplitSink {
@@ -13,12 +13,17 @@ export class SplitSink {
     private readonly publication: Publication,
     private readonly file: OutputFile,
     private readonly split: Split,
+    private readonly options: SinkOptions & { owner: string },
   ) {}
 
   async open(): Promise<void> {
     await this.files.at(-1)?.close();
     const { head = Buffer.alloc(0) } = this.file;
-    const sink = await FileSink.open(this.publication, numbered(this.file.location, this.files.length + 1));
+    const sink = await FileSink.open(
+      this.publication,
+      numbered(this.file.location, this.files.length + 1),
+      this.options,
+    );
     this.files.push(sink);
     this.bytes = head.length;
     await sink.write(head);
@@ -44,7 +49,10 @@ export class SplitSink {
   /** An earlier run may have had more files, and whoever reads them all must not get its rows too. */
   async close(): Promise<void> {
     await this.files.at(-1)?.close();
-    for (let number = this.files.length + 1; await this.publication.retire(numbered(this.file.location, number));)
+    for (
+      let number = this.files.length + 1;
+      await this.publication.retire(numbered(this.file.location, number), this.options.owner);
+    )
       number++;
   }
 }

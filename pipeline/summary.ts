@@ -24,7 +24,7 @@ export type NoteSummary = Note & { readonly stage?: string; readonly output?: st
 export interface Summary {
   readonly version: typeof SUMMARY_VERSION;
   readonly job?: string;
-  readonly status: 'done' | 'failed';
+  readonly status: 'done' | 'failed' | 'skipped';
   readonly exit_code: number;
   readonly error?: string;
   readonly started: string;
@@ -43,4 +43,6 @@ export interface Summary {
   readonly notes: readonly NoteSummary[];
   readonly reports: readonly (Report & { readonly stage: string })[];
   readonly warnings: readonly string[];
+  /** Set for a run in shards. `reused` are from an earlier run. */
+  readonly shards?: { readonly total: number; readonly reused: number };
 }

@@ -2,6 +2,9 @@ import { realpath } from 'node:fs/promises';
 import { JobError, type JobPath } from '../adabas/errors.js';
 import { isUrl, showLocation } from '../connectors/locations.js';
 
+/** It begins the message about a summary that would replace another file. */
+export const SUMMARY_FLAG = '--summary';
+
 /** Keeps a job from writing one file twice, or over one that it reads. */
 export class Targets {
   private readonly claimed: { location: string; path: JobPath | undefined }[] = [];
@@ -23,15 +26,17 @@ export class Targets {
     return this.read.has(location) || this.names.has(location);
   }
 
-  async check(): Promise<void> {
+  async check(others = new Set<string>()): Promise<void> {
     const read = new Set(await Promise.all([...this.read].map(identity)));
     const written = new Set<string>();
     for (const { location, path } of this.claimed) {
       const file = await identity(location);
-      const name = `${path ? '' : '--summary '}${showLocation(location)}`;
+      const name = `${path ? '' : `${SUMMARY_FLAG} `}${showLocation(location)}`;
       if (read.has(file))
         throw new JobError(`${name} would replace a file that the job reads. Choose another name.`, path);
       if (written.has(file)) throw new JobError(`${name} would be written twice. Choose another name.`, path);
+      if (path && others.size === others.add(file).size)
+        throw new JobError(`${name} is written by another job of this call. Choose another name.`, path);
       written.add(file);
     }
   }

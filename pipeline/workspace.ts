@@ -1,52 +1,54 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
 import type { Codepage } from '../adabas/codepages/codepage.js';
+import type { Job } from '../config/job.js';
 import { loadModule } from '../config/modules.js';
 import { resolveLocation, showLocation } from '../connectors/locations.js';
 import { readText } from '../connectors/read-file.js';
-import { openScratch } from '../connectors/scratch.js';
-import type { PlanContext } from '../stages/stage.js';
-import { openInput } from './open-input.js';
-import { OtherInputs } from './other-inputs.js';
+import type { Storage } from '../connectors/storage.js';
 
 /** A job's surroundings while it is planned: the files that it reads, and the warnings that it earns. */
 export class Workspace {
   readonly warnings = new Set<string>();
   /** Locations that no output may replace. */
   readonly read = new Set<string>();
-  readonly others = new OtherInputs();
+  /** A hash of each definition and module, in the order in which they were read. */
+  readonly digests: string[] = [];
+  readonly storage: Storage;
 
-  constructor(
-    private readonly folder: string,
-    private readonly general = false,
-  ) {}
+  constructor(private readonly job: Job) {
+    this.storage = job.storage;
+  }
 
   readonly warn = (message: string): void => void this.warnings.add(message);
 
   resolve(path: string): string {
-    return resolveLocation(path, this.folder);
+    return resolveLocation(path, this.job.folder);
   }
 
   show(path: string): string {
     return showLocation(this.resolve(path));
   }
 
-  readonly readText = (path: string, options?: { codepage?: Codepage; longest?: number }): Promise<string> =>
-    readText(this.reading(path), options);
-
-  readonly load = (path: string): Promise<unknown> => loadModule(this.reading(path));
-
-  context(): Omit<PlanContext, 'last'> {
-    return {
-      general: this.general,
-      warn: this.warn,
-      readText: this.readText,
-      load: this.load,
-      open: async (input) => this.others.add(await openInput(input, this)),
-      scratch: (folder) => openScratch(folder && this.resolve(folder)),
-    };
-  }
-
-  private reading(path: string): string {
+  readonly readText = async (path: string, options?: { codepage?: Codepage; longest?: number }): Promise<string> => {
     this.read.add(this.resolve(path));
-    return this.resolve(path);
-  }
+    const text = await readText(this.storage, this.resolve(path), options);
+    this.digests.push(createHash('sha256').update(text).digest('hex'));
+    return text;
+  };
+
+  readonly load = async (path: string): Promise<unknown> => {
+    const module = await loadModule(this.resolve(path));
+    this.read.add(this.resolve(path));
+    this.digests.push(
+      createHash('sha256')
+        .update(await readFile(this.resolve(path)))
+        .digest('hex'),
+    );
+    return module;
+  };
+}
+
+export function digestOf(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex');
 }

@@ -17,7 +17,7 @@ export interface Source {
 
 export interface Reject {
   stage?: string;
-  readonly fault: Fault;
+  readonly fault: Pick<Fault, 'code' | 'message' | 'advice' | 'field' | 'occurrence' | 'response'>;
   readonly number: number;
   readonly offset: number;
   /** 0 if it has none. */
@@ -63,6 +63,12 @@ export interface Batch {
 
 export function newTally(): Tally {
   return { read: 0, added: 0, filtered: 0, rejected: 0, rejects: [], notes: [] };
+}
+
+/** An Error loses its own properties on its way to a file or another thread. */
+export function plainTally(tally: Tally): Tally {
+  const rejects = tally.rejects.map((one) => ({ ...one, fault: { ...one.fault, message: one.fault.message } }));
+  return { ...tally, rejects };
 }
 
 export function addTally(sum: Tally, more: Tally): void {

@@ -6,8 +6,8 @@ import { DescriptorCensus } from '../adabas/records/census.js';
 import { Compressor } from '../adabas/records/compressor.js';
 import { Cursor } from '../adabas/records/value-index.js';
 import { dataStorage, type Device, DEVICES, workSpace } from '../adabas/space.js';
-import { point, sift } from './batch.js';
 import { perBatch } from './batch-transform.js';
+import { point, sift } from './batch.js';
 import { exit6 } from './exit6.js';
 import { path } from './options.js';
 import { defineStage, type Report } from './stage.js';
@@ -107,6 +107,11 @@ export const compress = defineStage({
         },
       ],
     });
-    return { layout: built(layout, { form: 'compressed', nullIndicators: layout.fdt.hasNulls }), transform, report };
+    return {
+      layout: built(layout, { form: 'compressed', nullIndicators: layout.fdt.hasNulls }),
+      transform,
+      report,
+      sequential: 'its report covers them all',
+    };
   },
 });

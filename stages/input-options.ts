@@ -54,6 +54,10 @@ export const inputOptions = z.strictObject({
   from: z
     .union([path, z.array(path).min(1)])
     .describe('A path, a glob, a list of them, or - for standard input. Several files are read as one.'),
+  each: z
+    .boolean()
+    .optional()
+    .describe('Run the job for each of those files. `${input}` is its name, without folder and extension.'),
   fdt: path.optional().describe('The field definitions. A backup carries its own.'),
   ddm: path.optional().describe('A Natural DDM, for long names, decimals, and date and logical types.'),
   fields: fieldsOption.describe('By field, what the FDT cannot say. It wins over the DDM.'),
@@ -69,7 +73,12 @@ export const inputOptions = z.strictObject({
   isn: detected([true, false], 'Whether decompressed records begin with an ISN.'),
   counts: detected([1, 2], 'Bytes of an MU or PE count; 2 is MUPEX.'),
   null_indicators: detected([true, false], 'Whether two bytes before each decompressed NC value say if it is null.'),
-  file: wholeNumber.optional().describe('Which file of a backup, if it has several.'),
+  file: z
+    .union([wholeNumber, z.literal('each')])
+    .optional()
+    .describe(
+      'Which file of a backup, if it has several. each runs the job for each, with `${file}` and `${file_name}`.',
+    ),
   unload_layout: detected(Object.keys(UNLOAD_LAYOUTS) as UnloadLayout[], "The header of an unload's records."),
   fdt_records: wholeNumber
     .max(199)

@@ -7,12 +7,12 @@ import type { Layout } from '../adabas/layout.js';
 import { Notes } from '../adabas/notes.js';
 import { itemReader, type Value } from '../adabas/records/record-values.js';
 import { Scope } from '../adabas/records/scope.js';
-import { type Batch, sift } from './batch.js';
 import { perBatch } from './batch-transform.js';
+import { type Batch, sift } from './batch.js';
 import { locator } from './locator.js';
 import { expression, path } from './options.js';
 import { defineStage } from './stage.js';
-import { callUser, lazyRecord, loadFunction, Names } from './user-code.js';
+import { callUser, lazyRecord, loadFunction, Names, USER_CODE } from './user-code.js';
 
 const MOST_ROUTES = 32;
 const EXIT_ROUTES = ['out1', 'out2'];
@@ -63,7 +63,11 @@ export const route = defineStage({
         return routes[record] !== 0;
       });
     }, notes);
-    return { layout: { ...layout, routes: exit === undefined ? names : EXIT_ROUTES }, transform };
+    return {
+      layout: { ...layout, routes: exit === undefined ? names : EXIT_ROUTES },
+      transform,
+      sequential: exit && USER_CODE,
+    };
   },
 });
 

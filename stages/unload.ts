@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { JobError, within } from '../adabas/errors.js';
 import { compileTest } from '../adabas/expressions/compile.js';
 import { Scope } from '../adabas/records/scope.js';
-import { sift } from './batch.js';
 import { perBatch } from './batch-transform.js';
+import { sift } from './batch.js';
 import { locator } from './locator.js';
 import { expression, path, wholeNumber } from './options.js';
 import { defineStage } from './stage.js';
@@ -55,7 +55,7 @@ export const unload = defineStage({
       transform.emit(ENOUGH);
       return kept;
     });
-    return { layout, transform };
+    return { layout, transform, sequential: limit === Infinity ? undefined : 'its limit counts the records before' };
   },
 });
 

@@ -28,10 +28,16 @@ export class Unloader {
     'Sets of descriptor entries, one for each record that has them.',
   );
 
-  constructor(private readonly reading: Reading) {
+  /** `from` is where in its file the first chunk begins, and the records before that. */
+  constructor(
+    private readonly reading: Reading,
+    private readonly from = { start: 0, before: 0 },
+  ) {
     this.open = openerFor(reading);
     this.source = this.nextInput();
-    if (reading.kind !== 'compressed') return;
+    this.count = from.before;
+    if (from.start > 0) this.toSkip = 0;
+    if (reading.kind !== 'compressed' || reading.replay) return;
     this.fdtRecords = new FdtRecords(reading.layout, this.open);
     this.known = [...reading.preamble.records];
   }
@@ -44,6 +50,11 @@ export class Unloader {
       yield this.batch(cut, first, Math.min(cut.count, first + most));
     this.damage = cut.damage;
     if (last) this.source = this.nextInput();
+  }
+
+  /** Where in the input at hand a shard could begin. */
+  boundary(): number | undefined {
+    return this.toSkip > 0 ? undefined : this.source.boundary?.();
   }
 
   private nextInput(): RecordSource {
@@ -72,8 +83,9 @@ export class Unloader {
       batch.starts[row] = contents.start;
       batch.ends[row] = contents.end;
       source.isns[row] = unjoined ? 0 : contents.isn;
-      source.offsets[row] = cut.offsets[position];
-      source.numbers[row] = ++this.count;
+      source.offsets[row] = cut.offsets[position] + this.from.start;
+      this.count++;
+      source.numbers[row] = cut.numbers ? cut.numbers[position] : this.count;
       batch.tally.read++;
       if (fault) reject(batch, row, fault);
       else kept[count++] = row;

@@ -76,3 +76,6 @@ export function lazyRecord(access: RecordAccess): DecodedRecord {
         : undefined,
   });
 }
+
+/** Why such a stage is sequential. */
+export const USER_CODE = 'your own code may keep a state from one record to the next';

@@ -26,6 +26,8 @@ export class Cut {
   readonly segments = new Map<number, number>();
   /** By position. Records whose segments did not fit together. */
   readonly faults = new Map<number, Fault>();
+  /** Set if the records bring their own numbers. */
+  numbers?: number[];
   /** Set if nothing after these records can be read. */
   damage?: Damage;
 
@@ -49,4 +51,6 @@ export class Cut {
 /** Finds the records in a file that arrives in chunks of any size. `last` is set on the final chunk, which may be empty. */
 export interface RecordSource {
   push(chunk: Buffer, last: boolean): Cut;
+  /** Where the next record begins, if a new source could begin there. */
+  boundary?(): number | undefined;
 }

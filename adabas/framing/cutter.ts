@@ -34,6 +34,10 @@ export class Cutter implements RecordSource {
     return cut;
   }
 
+  boundary(): number | undefined {
+    return this.inBlock ? undefined : this.offset;
+  }
+
   private cutUp(cut: Cut, last: boolean): number {
     const { bytes } = cut;
     const { piece, framer, offset } = this;

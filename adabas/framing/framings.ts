@@ -159,7 +159,7 @@ function headerFramer(offsets: HeaderOffsets): Framer {
   };
 }
 
-function lineFramer(bytes: Buffer, at: number, piece: Piece, last: boolean): void {
+export function lineFramer(bytes: Buffer, at: number, piece: Piece, last: boolean): void {
   const end = bytes.indexOf(0x0a, at);
   if (end < 0) return piece.set(at, at, bytes.length + (last ? 0 : 1));
   piece.set(at, at, end > at && bytes[end - 1] === 0x0d ? end - 1 : end);

@@ -29,6 +29,10 @@ export abstract class Joiner implements RecordSource {
     return cut;
   }
 
+  boundary(): number | undefined {
+    return this.open ? undefined : this.source.boundary?.();
+  }
+
   protected abstract needsNoJoining(segments: Cut): boolean;
   protected abstract take(segments: Cut, position: number): void;
 

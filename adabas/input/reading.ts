@@ -32,7 +32,11 @@ export interface Preamble {
 }
 
 /** All that must be known to take an input apart. */
-export type Reading = { readonly layout: Layout } & (
+export type Reading = {
+  readonly layout: Layout;
+  /** Set if the records come from a reject file. */
+  readonly replay?: boolean;
+} & (
   | (Framed & { readonly kind: 'compressed'; readonly unloadLayout: UnloadLayout; readonly preamble: Preamble })
   | (Framed & { readonly kind: 'decompressed' })
   | { readonly kind: 'backup'; readonly file: number }

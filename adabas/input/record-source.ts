@@ -5,9 +5,11 @@ import { framerFor } from '../framing/framings.js';
 import { HeaderJoiner } from '../framing/header-joiner.js';
 import { SpannedJoiner } from '../framing/joiner.js';
 import type { FramedReading, Reading } from './reading.js';
+import { RejectLines } from './reject-lines.js';
 
 /** A new source for one input. */
 export function recordSourceFor(reading: Reading): RecordSource {
+  if (reading.replay) return new RejectLines();
   return reading.kind === 'backup' ? new BackupRecords(reading.file) : joined(cutterFor(reading), reading);
 }
 

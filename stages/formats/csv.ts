@@ -12,7 +12,8 @@ import { type Split, splitOf, splitOption } from './split.js';
 import { forSql, sqlTables } from './sql/ddl.js';
 import { checkLoadable, psqlScript } from './sql/psql-script.js';
 import { tableEncoder } from './table-encoder.js';
-import { locationsOf, needsOfTables, tablesOf } from './tables.js';
+import type { TableForm } from './table-form.js';
+import { locationsOf, needsOfTables, type Table, tablesOf } from './tables.js';
 
 function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof csvOptions>> {
   return {
@@ -43,9 +44,11 @@ function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof 
             columns: table.columns.map((column) => column.name),
             head: headerOf(table, dialect),
             split,
+            form: formOf(table, dialect),
           })),
           ...(script ? [{ location: beside(context, '.sql'), head: Buffer.from(script) }] : []),
         ],
+        content: { layout, tables },
         encode: wrap(
           tableEncoder(
             tables,
@@ -56,6 +59,18 @@ function delimited(name: string, usualDelimiter: string): Format<z.infer<typeof 
         ),
       };
     },
+  };
+}
+
+function formOf({ columns }: Table, { header, delimiter, quoting, nullMarker, encoding }: Dialect): TableForm {
+  return {
+    kind: 'csv',
+    columns: columns.map(({ name }) => name),
+    header,
+    delimiter,
+    quotes: quoting !== 'none',
+    null_marker: nullMarker,
+    encoding: encoding.name,
   };
 }
 

@@ -1,11 +1,15 @@
 // What turns batches into the bytes of files.
 import type { z } from 'zod';
+import { splitExtension } from '../../adabas/file-names.js';
 import type { Layout } from '../../adabas/layout.js';
 import type { Notes } from '../../adabas/notes.js';
 import type { TableLoad } from '../../adabas/table-load.js';
 import { type Batch, sift, type Tally } from '../batch.js';
 import type { PlanContext, StageUse } from '../stage.js';
 import type { Split } from './split.js';
+import type { TableForm } from './table-form.js';
+import type { Table } from './tables.js';
+import type { Totals } from './totals.js';
 
 export interface Format<Options = unknown> {
   readonly name: string;
@@ -33,6 +37,7 @@ export interface OutputFile {
   readonly head?: Buffer;
   readonly executable?: boolean;
   readonly split?: Split;
+  readonly form?: TableForm;
 }
 
 export interface Held<Facts = unknown> {
@@ -43,11 +48,24 @@ export interface Held<Facts = unknown> {
   readonly facts?: Facts;
 }
 
-export interface Encoded extends Held {
+export interface Written extends Held {
   /** Whole files that planning could not name. */
   readonly others?: readonly { readonly location: string; readonly bytes: Buffer }[];
+  /** The records that were written. */
+  readonly kept: Batch;
+}
+
+/** What is left of a batch once it is written. */
+export interface Encoded extends Omit<Written, 'kept'> {
   readonly written: number;
   readonly tally: Tally;
+  readonly totals?: Totals;
+}
+
+/** What an encoder's first files hold, for their control totals. The layout is that of the batches that it keeps. */
+export interface Content {
+  readonly layout: Layout;
+  readonly tables: readonly Table[];
 }
 
 /** `encode` and `flush` may run in another thread or on another machine than `gather` and `finish`. */
@@ -56,7 +74,8 @@ export interface Encoder {
   readonly notes?: Notes;
   /** Set if the files are tables of a database. */
   readonly load?: TableLoad;
-  encode(batch: Batch): Encoded;
+  readonly content?: Content;
+  encode(batch: Batch): Written;
   /** Gives up all that `encode` has held back. */
   flush?(): Held;
   /** Gets the facts in the order of their records. */
@@ -78,12 +97,6 @@ export function siftUpTo({ limit = Infinity }: Layout): Sift {
   return (batch, write) => sift(batch, (record) => written < limit && (write(record), ++written > 0));
 }
 
-/** `out/employees.csv.gz` is `out/employees` and `.csv.gz`. */
-export function splitExtension(location: string): [stem: string, extension: string] {
-  const extension = /(?<=[^/\\])(\.[^./\\]+)?\.gz$|(?<=[^/\\])\.[^./\\]+$/i.exec(location)?.[0] ?? '';
-  return [location.slice(0, location.length - extension.length), extension];
-}
-
 /** A file that accompanies the output: `out/x.fdt` for `out/x.dat`, or `out/x.dat.fdt` if the job has the first already. */
 export function beside(
   { to, taken }: Pick<FormatContext, 'to'> & { taken: (location: string) => boolean },
@@ -91,9 +104,4 @@ export function beside(
 ): string {
   const usual = splitExtension(to)[0] + extension;
   return usual === to || taken(usual) ? to + extension : usual;
-}
-
-/** A location without its folder. */
-export function fileNameOf(location: string): string {
-  return location.split(process.platform === 'win32' ? /[/\\]/ : '/').at(-1) ?? location;
 }

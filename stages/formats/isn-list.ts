@@ -28,9 +28,9 @@ export const isnList = defineFormat({
     };
     return {
       files: [{ location: to }],
-      encode({ count, rows, source, tally }) {
-        for (const row of rows) pending.push(source.isns[row]);
-        return { parts: [drain(PER_RECORD)], rows: [count], written: count, tally };
+      encode(kept) {
+        for (const row of kept.rows) pending.push(kept.source.isns[row]);
+        return { parts: [drain(PER_RECORD)], rows: [kept.count], kept };
       },
       flush: () => ({ parts: [drain(1)], rows: [] }),
     };

@@ -3,7 +3,7 @@ import type { ByteSink } from '../../adabas/byte-sink.js';
 import { Notes } from '../../adabas/notes.js';
 import type { Shape } from '../tuned/program.js';
 import { defineFormat } from './format.js';
-import { asJson, columnReader, emptyOption, type Showing, showing } from './shown.js';
+import { asJson, columnReader, emptyOption, showing, type Showing } from './shown.js';
 import { sideFiles, sideFilesOption } from './side-files.js';
 import { splitOf, splitOption } from './split.js';
 import { type RowWriter, tableEncoder } from './table-encoder.js';
@@ -34,8 +34,10 @@ export const jsonl = defineFormat({
       files: tables.map(({ columns }, at) => ({
         location: locations[at],
         columns: columns.map(({ name }) => name),
+        form: { kind: 'jsonl' as const },
         split: splitOf(split, Buffer.from('\n')),
       })),
+      content: { layout, tables },
       encode: wrap(
         tableEncoder(
           tables,

@@ -3,15 +3,17 @@ import { z } from 'zod';
 import { printFdt } from '../../adabas/definitions/print-fdt.js';
 import { JobError } from '../../adabas/errors.js';
 import { HIGHEST_ISN } from '../../adabas/fdt.js';
+import { fileNameOf, splitExtension } from '../../adabas/file-names.js';
 import type { Framing } from '../../adabas/framing/framings.js';
 import { built, type Layout } from '../../adabas/layout.js';
 import { builder } from '../build.js';
 import { convert } from '../convert.js';
-import { beside, defineFormat, fileNameOf, type FormatContext, splitExtension } from './format.js';
+import { beside, defineFormat, type FormatContext } from './format.js';
 import { LoadCensus, type LoadFacts } from './load-census.js';
 import { type LoadSteps, shellScript, windowsScript } from './load-scripts.js';
 import { framer, frameWriterFor, framingOptions, isnOption, nullIndicatorsOption, writesIsns } from './record-file.js';
 import { SortOrderWatch } from './sort-order.js';
+import { wholeRecords } from './tables.js';
 
 const STRUCTURES = {
   e4: 'e4length_prefix',
@@ -94,10 +96,11 @@ export const load = defineFormat({
         { location: shellAt, executable: true },
         { location: windowsAt },
       ],
+      content: wholeRecords(layout),
       encode(batch) {
         const written = frame(build(batch));
         measure.count(written);
-        return { parts: [writer.take()], rows: [written.count], written: written.count, tally: written.tally };
+        return { parts: [writer.take()], rows: [written.count], kept: written };
       },
       flush: () => ({ parts: [writer.take(true)], rows: [], facts: measure.take() }),
       gather: (facts: LoadFacts) => total.add(facts),

@@ -7,6 +7,7 @@ import type { Batch } from '../batch.js';
 import { builder } from '../build.js';
 import { beside, defineFormat } from './format.js';
 import { framer, frameWriterFor, framingOptions, isnOption, nullIndicatorsOption, writesIsns } from './record-file.js';
+import { wholeRecords } from './tables.js';
 
 export const records = defineFormat({
   name: 'records',
@@ -56,9 +57,10 @@ export const records = defineFormat({
     for (const omission of fdt.omissions) context.warn(`In the FDT beside ${context.to}, ${omission}`);
     return {
       files: [{ location: context.to }, { location: beside(context, '.fdt'), head: Buffer.from(fdt.text) }],
+      content: compressed ? undefined : wholeRecords(layout),
       encode(batch) {
-        const { count, tally } = frame(build(batch));
-        return { parts: [writer.take()], rows: [count], written: count, tally };
+        const kept = frame(build(batch));
+        return { parts: [writer.take()], rows: [kept.count], kept };
       },
       flush: () => ({ parts: [writer.take(true)], rows: [] }),
     };

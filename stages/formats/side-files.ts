@@ -4,6 +4,7 @@ import { ByteSink } from '../../adabas/byte-sink.js';
 import { JobError, within } from '../../adabas/errors.js';
 import { locate } from '../../adabas/fault.js';
 import { describe, type Fdt, type Field, type FieldItem, isOpaque, prefixSize } from '../../adabas/fdt.js';
+import { fileNameOf, splitExtension } from '../../adabas/file-names.js';
 import type { Layout } from '../../adabas/layout.js';
 import { eachSlot } from '../../adabas/records/census.js';
 import { Cursor, NULL } from '../../adabas/records/value-index.js';
@@ -11,7 +12,7 @@ import { codecFor, encodeText, opaqueReader } from '../../adabas/values/codec.js
 import type { Reader } from '../../adabas/values/integers.js';
 import { type Batch, point, sift } from '../batch.js';
 import { forFields } from '../options.js';
-import { type Encoded, fileNameOf, splitExtension } from './format.js';
+import type { Encoded } from './format.js';
 import type { TableEncoder } from './table-encoder.js';
 
 export const sideFilesOption = forFields('Write LA and LB values to files beside the output, and show their paths');
@@ -19,7 +20,7 @@ export const sideFilesOption = forFields('Write LA and LB values to files beside
 export interface SideFiles {
   /** In it, those fields hold paths. */
   readonly layout: Layout;
-  readonly wrap: (encode: TableEncoder) => (batch: Batch) => Encoded;
+  readonly wrap: (encode: TableEncoder) => TableEncoder;
 }
 
 type SideFile = NonNullable<Encoded['others']>[number];
@@ -53,7 +54,7 @@ export function sideFiles(chosen: z.infer<typeof sideFilesOption>, layout: Layou
     });
     const values = kept.values && { ...kept.values, slots };
     const encoded = encode({ ...kept, values, bytes: Buffer.concat([batch.bytes, paths.take()]) });
-    return { ...encoded, others: [...encoded.numbers].flatMap((number) => files.get(number) ?? []) };
+    return { ...encoded, others: [...encoded.kept.numbers].flatMap((number) => files.get(number) ?? []) };
   };
 
   const fdt = layout.fdt.map((entry) =>

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { splitExtension } from './format.js';
+import { splitExtension } from '../../adabas/file-names.js';
 
 const UNITS: Record<string, number> = { '': 1, k: 1e3, m: 1e6, g: 1e9, ki: 2 ** 10, mi: 2 ** 20, gi: 2 ** 30 };
 const SIZE = /^([1-9]\d*) *([kmg]i?)?b?$/i;

@@ -1,18 +1,17 @@
 import { ByteSink } from '../../adabas/byte-sink.js';
 import type { Layout } from '../../adabas/layout.js';
 import { Cursor } from '../../adabas/records/value-index.js';
-import { type Batch, point } from '../batch.js';
+import { point } from '../batch.js';
 import type { Shape } from '../tuned/program.js';
 import { tunedEncoder } from '../tuned/write.js';
-import { type Encoded, type Sift, siftUpTo } from './format.js';
+import { type Encoder, type Sift, siftUpTo } from './format.js';
 import type { Showing } from './shown.js';
 import { type Row, rowWalker, type Table } from './tables.js';
 
 export type RowWriter = (cursor: Cursor, row: Row) => void;
 type WriterFor = (table: Table, sink: ByteSink) => RowWriter;
 
-/** `numbers` are those of the records that were written. */
-export type TableEncoder = (batch: Batch) => Encoded & { readonly numbers: Float64Array };
+export type TableEncoder = Encoder['encode'];
 
 /** By the tuned path if there is a `shape` for it, and else by the general path's row writers. */
 export function tableEncoder(
@@ -35,7 +34,7 @@ function generalEncoder(tables: readonly Table[], layout: Layout, writerFor: Wri
   const cursor = new Cursor();
   return (batch) => {
     const rows = tables.map(() => 0);
-    const { count, tally, numbers } = sift(batch, (record) => {
+    const kept = sift(batch, (record) => {
       point(cursor, batch, record);
       let table = 0;
       try {
@@ -52,9 +51,7 @@ function generalEncoder(tables: readonly Table[], layout: Layout, writerFor: Wri
     return {
       parts: sinks.map((sink) => (sink.at > 0 ? sink.take() : undefined)),
       rows,
-      written: count,
-      tally,
-      numbers,
+      kept,
     };
   };
 }

@@ -11,10 +11,11 @@ import {
   repeats,
   SLOT_SIZE,
 } from '../../adabas/fdt.js';
+import { splitExtension } from '../../adabas/file-names.js';
 import type { Extract, Layout } from '../../adabas/layout.js';
 import type { Cursor } from '../../adabas/records/value-index.js';
 import { strip } from '../strip/strip.js';
-import { type Format, splitExtension } from './format.js';
+import type { Content, Format } from './format.js';
 
 /** Where a column's value is: in the record, in the PE occurrence of the row, or in the MU value of the row. */
 export enum Level {
@@ -198,4 +199,12 @@ export function rowWalker(
     frames[Level.Record] = cursor.frame;
     return occurrences(cursor);
   };
+}
+
+/** The content of a file of records: one table, with all that repeats nested. */
+export function wholeRecords(layout: Layout): Content {
+  const columns = layout.fdt.items.map((item) =>
+    item.kind === 'field' && !item.multiple ? valueOf(item) : nested(item),
+  );
+  return { layout, tables: [{ path: [], columns }] };
 }

@@ -43,7 +43,10 @@ export class Spill {
   }
 
   async *sorted(): AsyncGenerator<Buffer> {
-    if (this.runs.length === 0) return yield* this.inMemory();
+    if (this.runs.length === 0) {
+      yield* this.inMemory();
+      return;
+    }
     await this.writeRun();
     this.sink = new ByteSink();
     yield* this.merged();

@@ -4,13 +4,13 @@ import { JobError, messageOf, within, withinAsync } from '../../adabas/errors.js
 import { NOUNS } from '../../adabas/expressions/compare.js';
 import { anyOccurrence, compileValue } from '../../adabas/expressions/compile.js';
 import { type Getter, mapped, type Operand } from '../../adabas/expressions/operand.js';
+import { splitExtension } from '../../adabas/file-names.js';
 import { showNumber, suggest } from '../../adabas/phrases.js';
 import type { Scope } from '../../adabas/records/scope.js';
 import type { Cursor } from '../../adabas/records/value-index.js';
 import { kindOf, quoted, withoutTrailingBlanks } from '../../adabas/values/codec.js';
 import { parseDate } from '../../adabas/values/dates.js';
 import { type Decimal, formatDecimal, parseDecimal } from '../../adabas/values/decimal.js';
-import { splitExtension } from '../formats/format.js';
 import { expression, path } from '../options.js';
 import type { PlanContext } from '../stage.js';
 

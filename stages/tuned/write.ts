@@ -2,9 +2,8 @@
 import type { Codepage } from '../../adabas/codepages/codepage.js';
 import { Fault } from '../../adabas/fault.js';
 import type { Batch } from '../batch.js';
-import type { Sift } from '../formats/format.js';
+import type { Sift, Written } from '../formats/format.js';
 import { type Showing, shownReader } from '../formats/shown.js';
-import type { TableEncoder } from '../formats/table-encoder.js';
 import type { Table } from '../formats/tables.js';
 import { alphabetOf, hasAlphabet } from './alphabet.js';
 import { type General, Kernel, LARGEST_BATCH } from './kernel.js';
@@ -20,7 +19,7 @@ export function tunedEncoder(
   how: Showing,
   shape: Shape,
   sift: Sift,
-): ((batch: Batch) => ReturnType<TableEncoder> | undefined) | undefined {
+): ((batch: Batch) => Written | undefined) | undefined {
   const fallbacks = new Map<number, Fallback>();
   const faults = new Map<number, Fault>();
   let bytes: Buffer;
@@ -91,37 +90,35 @@ export function tunedEncoder(
     kernel.exports.setKeys(kernel.put(byIsn ? Float64Array.from(batch.isns) : batch.numbers), count);
 
     const marksAt = kernel.reserve(count * 8);
-    const written = programs.map((program): Written => {
+    const written = programs.map((program): TableText => {
       kernel.exports.writeTable(program.address, program.count, count, marksAt, kernel.top);
       const marks = kernel.numbers(marksAt, count * 2).slice();
       return { text: kernel.copyOfBytes(kernel.top, marks.at(-2) ?? 0), marks };
     });
 
-    const kept: number[] = [];
-    const { tally, numbers } = sift(batch, (record) => {
+    const records: number[] = [];
+    const kept = sift(batch, (record) => {
       if (faults.size > 0 && faults.has(record)) throw faults.get(record) as Fault;
-      kept.push(record);
+      records.push(record);
     });
     const parts = written.map((table) =>
-      kept.length === count ? { text: table.text, rows: table.marks.at(-1) ?? 0 } : partOf(table, kept),
+      kept.count === count ? { text: table.text, rows: table.marks.at(-1) ?? 0 } : partOf(table, records),
     );
     return {
       parts: parts.map(({ text }) => (text.length > 0 ? text : undefined)),
       rows: parts.map(({ rows }) => rows),
-      written: kept.length,
-      tally,
-      numbers,
+      kept,
     };
   };
 }
 
 /** `marks` has, for each record, the bytes and the rows up to its end. */
-interface Written {
+interface TableText {
   readonly text: Buffer;
   readonly marks: Int32Array;
 }
 
-function partOf({ text, marks }: Written, records: readonly number[]): { text: Buffer; rows: number } {
+function partOf({ text, marks }: TableText, records: readonly number[]): { text: Buffer; rows: number } {
   const mark = (record: number, which: 0 | 1) => (record < 0 ? 0 : marks[record * 2 + which]);
   return {
     text: Buffer.concat(records.map((record) => text.subarray(mark(record - 1, 0), mark(record, 0)))),

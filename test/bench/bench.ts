@@ -18,7 +18,7 @@ const { values: flags } = parseArgs({
   },
 });
 const COMMAND = new URL('../../dist/cli/main.js', import.meta.url).pathname;
-const RUN_JOB = new URL('../../dist/pipeline/run-job.js', import.meta.url).href;
+const DIST = new URL('../../dist/', import.meta.url).href;
 const REPORT_MEMORY = "data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
 /** The general path is slow, so the outputs are compared on an input of this size. */
 const CHECKED_MB = 12;
@@ -88,7 +88,7 @@ for (const one of cases) {
   timed('node', [
     '--input-type=module',
     '-e',
-    `(await import('${RUN_JOB}')).attemptJob('job.yaml', { general: true })`,
+    `(await import('${DIST}pipeline/run-job.js')).attempt(await (await import('${DIST}config/job.js')).loadJob('job.yaml'), { general: true })`,
   ]);
   if (tuned !== (await digest())) throw new Error(`${one.name}: the tuned path and the general path differ.`);
 }

@@ -1,5 +1,16 @@
 // Runs adaflow as a user does, in a folder of the test's own.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -52,6 +63,26 @@ export class Folder {
     return { code, ...printed };
   }
 
+  /** Starts the command as a process of its own. `said` waits until it has printed something. */
+  start(...args) {
+    const child = spawn(process.execPath, [COMMAND, ...args], { cwd: this.path });
+    onTestFinished(() => void child.kill('SIGKILL'));
+    let err = '';
+    child.stderr.on('data', (text) => (err += text));
+    const ended = once(child, 'close').then(([code]) => ({ code, err }));
+    return { child, ended, said: (pattern) => until(() => pattern.test(err)) };
+  }
+
+  /** Every file below a folder, hidden ones too, with its text. */
+  contents = (name = 'out') =>
+    Object.fromEntries(
+      readdirSync(this.at(name), { recursive: true })
+        .sort()
+        .flatMap((file) =>
+          statSync(this.at(join(name, file))).isFile() ? [[file, this.bytes(join(name, file)).toString('latin1')]] : [],
+        ),
+    );
+
   async run(job, ...flags) {
     if (job) this.write({ 'job.yaml': job });
     const result = await this.command('run', '@job.yaml', '--summary', '-', ...flags);
@@ -81,3 +112,7 @@ export async function convert(fdt, data, { input = {}, files = {}, ...job } = {}
 }
 
 export const REJECTS = { to: 'rejects.jsonl' };
+
+export async function until(holds) {
+  while (!(await holds())) await new Promise((resolve) => setTimeout(resolve, 5));
+}

@@ -41,3 +41,15 @@ export const STAFF_INPUT = { from: 'in.dat', fdt: 'in.fdt', codepage: 37, fields
 /** The people have the ISNs 1 to 3. */
 export const staff = (job = {}) => convert(STAFF_FDT, STAFF_DATA, { ...job, input: { ...STAFF_INPUT, ...job.input } });
 export const isns = (records) => records.map(({ ISN }) => ISN);
+
+/** `count` people, each with a key of their own. Those at the positions in `bad` have a broken packed number. */
+export function crowd(count, bad = []) {
+  const kinds = PEOPLE.map((person) => unloadRecord(1, compressed(STAFF, person)));
+  const records = Array.from({ length: count }, (_, at) => {
+    const record = Buffer.from(kinds[bad.includes(at) ? 0 : at % 3]);
+    record.writeUInt32BE(at + 1, 6);
+    if (bad.includes(at)) record[record.indexOf(Buffer.of(0x71, 0x69))] = 0xaa;
+    return record;
+  });
+  return Buffer.concat([fdtRecord(STAFF), ...records]);
+}

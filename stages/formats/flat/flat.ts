@@ -101,9 +101,10 @@ export const flat = defineFormat({
         ...tables.map(({ columns }, at) => ({ location: locations[at], columns: columns.map(({ name }) => name) })),
         ...copybooks,
       ],
+      content: { layout, tables },
       encode(batch) {
         const rows = tables.map(() => 0);
-        const { count, tally } = sift(batch, (record) => {
+        const kept = sift(batch, (record) => {
           [made, sink.at] = [[], 0];
           for (const walk of walkers) walk(point(cursor, batch, record));
           for (const [at, start, end] of made) {
@@ -111,7 +112,7 @@ export const flat = defineFormat({
             rows[at]++;
           }
         });
-        return { parts: frames.map(({ writer }) => writer.take()), rows, written: count, tally };
+        return { parts: frames.map(({ writer }) => writer.take()), rows, kept };
       },
       flush: () => ({ parts: frames.map(({ writer }) => writer.take(true)), rows: [] }),
     };

@@ -47,8 +47,9 @@ export const parquet = defineFormat({
         columns: columns.map(({ name }) => name),
         head: MAGIC,
       })),
+      content: { layout, tables },
       encode(batch) {
-        const { count, tally } = sift(batch, (record) => {
+        const kept = sift(batch, (record) => {
           const before = files.map(({ rows }) => rows);
           try {
             for (const walk of walkers) walk(point(cursor, batch, record));
@@ -57,9 +58,10 @@ export const parquet = defineFormat({
             throw error;
           }
         });
-        if (count > 0)
-          held += ((batch.bytes.length + (batch.values?.slots.byteLength ?? 0)) * count) / batch.source.starts.length;
-        return { parts: [], rows: [], ...(held >= GROUP_SIZE && flush()), written: count, tally };
+        if (kept.count > 0)
+          held +=
+            ((batch.bytes.length + (batch.values?.slots.byteLength ?? 0)) * kept.count) / batch.source.starts.length;
+        return { parts: [], rows: [], ...(held >= GROUP_SIZE && flush()), kept };
       },
       flush,
       gather: (groups: (RowGroup | undefined)[]) => groups.forEach((group, at) => group && files[at].place(group)),

@@ -9,6 +9,7 @@ import { defineFormat } from '../format.js';
 import { columnReader, emptyOption, showing, type Showing } from '../shown.js';
 import { type RowWriter, tableEncoder } from '../table-encoder.js';
 import { needsOfTables, type Table, tablesOf } from '../tables.js';
+import { totalled } from '../totals.js';
 import {
   columnsClause,
   constraintStatements,
@@ -56,9 +57,23 @@ export const postgres = defineFormat({
     const tuned = !context.general && !tables[0].columns.some(({ kind }) => kind === 'nested');
     return {
       notes,
-      files: defined.map(({ name, columns }) => ({
+      content: { layout, tables },
+      files: defined.map(({ name, columns }, at) => ({
         location: `${context.to}#${[chosen.schema ?? [], name].flat().join('.')}`,
         columns: columns.map((column) => `${column.name} ${column.type}`),
+        form: {
+          kind: 'postgres' as const,
+          schema: chosen.schema,
+          table: name,
+          appended: chosen.mode === 'append',
+          columns: Object.fromEntries(
+            totalled(tables[at]).flatMap((total) =>
+              total.column.kind === 'value'
+                ? [[total.name, columns[tables[at].columns.indexOf(total.column)].name]]
+                : [],
+            ),
+          ),
+        },
       })),
       load: loadOf(defined, chosen),
       encode: tableEncoder(tables, how, (table, sink) => copyRows(table, how, sink), tuned ? SHAPE : undefined),

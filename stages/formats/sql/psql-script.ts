@@ -1,8 +1,8 @@
 // A script for psql that creates the tables of a CSV extract and loads its files.
 import { JobError } from '../../../adabas/errors.js';
+import { fileNameOf } from '../../../adabas/file-names.js';
 import { kindOf } from '../../../adabas/values/codec.js';
 import type { Dialect } from '../csv-dialect.js';
-import { fileNameOf } from '../format.js';
 import { columnsClause, constraintStatements, listOf, qualified, type SqlOptions, type SqlTable } from './ddl.js';
 import { identifier, literal } from './names.js';
 
