@@ -6,6 +6,7 @@ import type { Step } from '../pipeline/chain.js';
 import { expanded } from '../pipeline/many-jobs.js';
 import { type OutputPlan, type Plan, planJob } from '../pipeline/plan.js';
 import { WorkFolder } from '../pipeline/shards/checkpoint.js';
+import { oneThreadReason } from '../pipeline/threads/convert-all.js';
 import { showPlatform } from '../stages/convert.js';
 import { printable, showWarnings, table, type Terminal } from './terminal.js';
 
@@ -29,13 +30,14 @@ function showPlan(plan: Plan, terminal: Terminal): void {
   const rejects = plan.rejects
     ? `Bad records go to ${showLocation(plan.rejects.to)}.`
     : 'The first bad record stops the job.';
+  const reason = oneThreadReason(plan);
   terminal.out(
     printable(
       [
         input,
         `Stages\n${showSteps(plan.steps)}`,
         ...plan.outputs.map(showOutput),
-        `${rejects}\nThe job is valid.\n`,
+        `${reason ? `It runs on one thread: ${reason}.\n` : ''}${rejects}\nThe job is valid.\n`,
       ].join('\n'),
     ),
   );

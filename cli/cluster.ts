@@ -23,6 +23,11 @@ export interface SubmitFlags extends QueueFlags {
   readonly wait: boolean;
 }
 
+export interface WorkerFlags extends QueueFlags {
+  readonly lease: number;
+  readonly workers?: number;
+}
+
 export async function submit(file: string, flags: SubmitFlags, terminal: Terminal): Promise<number> {
   if (!flags.wait && flags.summary)
     throw new JobError('--summary needs the end of the job, so it cannot go with --no-wait.');
@@ -53,12 +58,12 @@ export async function submit(file: string, flags: SubmitFlags, terminal: Termina
   });
 }
 
-export async function worker(flags: QueueFlags & { lease: number }, terminal: Terminal): Promise<number> {
+export async function worker(flags: WorkerFlags, terminal: Terminal): Promise<number> {
   const log = logFor(flags, terminal);
   await untilSignal((signal) =>
     work(
       { url: flags.queue, name: flags.queueName },
-      { lease: flags.lease, signal, log: (...args) => log.event(...args) },
+      { lease: flags.lease, workers: flags.workers, signal, log: (...args) => log.event(...args) },
     ),
   );
   return 0;

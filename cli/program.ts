@@ -2,7 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { exitCodeOf, messageOf } from '../adabas/errors.js';
 import { VERSION } from '../pipeline/version.js';
-import type { QueueFlags, SubmitFlags } from './cluster.js';
+import type { SubmitFlags, WorkerFlags } from './cluster.js';
 import type { RunFlags } from './run.js';
 import { showError, type Terminal, terminal as ownTerminal } from './terminal.js';
 
@@ -18,6 +18,10 @@ function positive(text: string): number {
 }
 
 const SHARED = {
+  workers: () =>
+    new Option('--workers <count>', 'the threads that convert a large input (default: one a core, up to 4)').argParser(
+      positive,
+    ),
   set: () => new Option('--set <name=value>', 'give ${name} a value; can be repeated').argParser(variable),
   summary: () => new Option('--summary <file>', 'write the summary as JSON too; - is standard output'),
   quiet: () => new Option('--quiet', 'print only errors and warnings'),
@@ -42,7 +46,7 @@ export async function runCommandLine(args: readonly string[], terminal: Terminal
   const command = (usage: string, description: string, ...shared: (keyof typeof SHARED)[]) =>
     shared.reduce((own, name) => own.addOption(SHARED[name]()), program.command(usage).description(description));
 
-  command('run <jobs...>', 'run job files', 'set', 'summary', 'quiet', 'log')
+  command('run <jobs...>', 'run job files', 'set', 'workers', 'summary', 'quiet', 'log')
     .option('--parallel <jobs>', 'the most jobs at once', positive, 2)
     .option('--resume', 'run in shards, and keep those that an earlier run finished')
     .option('--skip-unchanged', "do nothing if the inputs and the job are as the job's manifest has them")
@@ -76,12 +80,9 @@ export async function runCommandLine(args: readonly string[], terminal: Terminal
       async (job: string, flags: SubmitFlags) =>
         void (code = await (await import('./cluster.js')).submit(job, flags, terminal)),
     );
-  command('worker', 'run queued shards until a signal', 'queue', 'queueName', 'quiet', 'log')
+  command('worker', 'run queued shards until a signal', 'workers', 'queue', 'queueName', 'quiet', 'log')
     .option('--lease <seconds>', 'how long a silent worker keeps its shard', positive, 60)
-    .action(
-      async (flags: QueueFlags & { lease: number }) =>
-        void (code = await (await import('./cluster.js')).worker(flags, terminal)),
-    );
+    .action(async (flags: WorkerFlags) => void (code = await (await import('./cluster.js')).worker(flags, terminal)));
   command('schema', 'print the JSON Schema of job files').action(async () =>
     terminal.out(`${JSON.stringify((await import('../config/json-schema.js')).jobJsonSchema(), null, 1)}\n`),
   );

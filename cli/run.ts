@@ -16,6 +16,7 @@ export interface RunFlags extends LogFlags {
   readonly set?: Record<string, string>;
   readonly summary?: string;
   readonly parallel: number;
+  readonly workers?: number;
   readonly resume?: boolean;
   readonly skipUnchanged?: boolean;
 }
@@ -34,6 +35,7 @@ export async function run(patterns: readonly string[], flags: RunFlags, terminal
   const log = logFor(flags, terminal, several);
   const options = {
     resume: flags.resume,
+    workers: flags.workers,
     skipUnchanged: flags.skipUnchanged,
     alsoWritten: location ? [location] : [],
     writtenByOthers: new Set<string>(),

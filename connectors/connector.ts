@@ -38,7 +38,8 @@ export interface InputFile {
 }
 
 export interface StagedFile {
-  write(bytes: Buffer): Promise<void>;
+  /** Appends the pieces. It may keep them. */
+  write(...pieces: Buffer[]): Promise<void>;
   /** Makes the bytes durable. All that can fail for lack of space fails by now. */
   close(): Promise<void>;
   /** Does what it can of the publishing ahead of time. Only a file that has it is sure to be restored by `discard`. */

@@ -15,7 +15,7 @@ export async function stageOnDisk(location: string, options: StageOptions = {}):
       work(...args).catch((error: unknown) => Promise.reject(diskError('write', showLocation(location), error)));
   const file = await guarded(() => DiskFile.create(location, options))();
   return {
-    write: guarded((bytes: Buffer) => file.write(bytes)),
+    write: guarded((...pieces: Buffer[]) => file.write(pieces)),
     close: guarded(() => file.close()),
     ready: guarded(() => file.ready()),
     publish: guarded(() => Promise.resolve().then(() => file.publish())),
@@ -83,9 +83,12 @@ class DiskFile {
     return new DiskFile(target, names, handle, removeFolder);
   }
 
-  async write(bytes: Buffer): Promise<void> {
-    for (let at = 0; at < bytes.length;) at += (await this.handle.write(bytes, at)).bytesWritten;
-    this.unsynced += bytes.length;
+  async write(pieces: Buffer[]): Promise<void> {
+    const size = pieces.reduce((sum, { length }) => sum + length, 0);
+    const { bytesWritten } = await this.handle.writev(pieces);
+    // After a short write, the next one says why.
+    if (bytesWritten < size) await this.handle.appendFile(Buffer.concat(pieces).subarray(bytesWritten));
+    this.unsynced += size;
     if (this.unsynced < SYNC_EVERY) return;
     this.unsynced = 0;
     await this.syncing;

@@ -1,4 +1,4 @@
-import type { Stats } from 'node:fs';
+import { fstatSync, type Stats } from 'node:fs';
 import { open, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
 import { EnvironmentError, NotFound } from '../adabas/errors.js';
@@ -76,8 +76,8 @@ function inputAt(location: string, stats: Stats): InputFile {
 /** The next chunk is read while the caller works on one. */
 async function* chunksOf(location: string, stats: Stats, start: number, end: number): AsyncGenerator<Buffer> {
   const handle = await open(location);
-  const confirm = async () => {
-    const now = await handle.stat();
+  const confirm = () => {
+    const now = fstatSync(handle.fd);
     if (stats.isFile() && (now.size !== stats.size || now.mtimeMs !== stats.mtimeMs))
       throw new EnvironmentError(
         `${showLocation(location)} changed while it was read. Run the job once its transfer has ended.`,
@@ -93,7 +93,7 @@ async function* chunksOf(location: string, stats: Stats, start: number, end: num
     );
     start += bytesRead;
     // Each chunk is confirmed, or a file that is being overwritten would be reported as damaged.
-    await confirm();
+    confirm();
     return buffer.subarray(0, bytesRead);
   };
   try {

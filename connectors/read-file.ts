@@ -10,7 +10,7 @@ export const LONGEST_TEXT = 16 * 1024 * 1024;
 
 /** Reads a file that a job names and that is not its data. One that is not there is a fault of the job. */
 export async function readText(
-  storage: Storage,
+  storage: Pick<Storage, 'inputs'>,
   location: string,
   options: { codepage?: Codepage; longest?: number } = {},
 ): Promise<string> {

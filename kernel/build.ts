@@ -35,6 +35,8 @@ const SINGLE = 0;
 const PERIODIC = 2;
 const PAIR = 8;
 const GIVEN_UP: usize = 0;
+/** Bytes that are left free before each record. */
+const GAP = 8;
 /** In translated text, a byte that needs the general path. */
 const SPECIAL: i8 = 1;
 
@@ -74,7 +76,7 @@ export function build(steps: usize, items: i32, records: i32, frames: usize, end
     const frame = top;
     top += items * PAIR;
     const end =
-      top > indexEnd ? GIVEN_UP : fields(steps, items, oldIndex + (load<i32>(frames + record) << 2), frame, at);
+      top > indexEnd ? GIVEN_UP : fields(steps, items, oldIndex + (load<i32>(frames + record) << 2), frame, at + GAP);
     if (end === GIVEN_UP) top = frame;
     else at = end;
     store<i32>(frames + record, end === GIVEN_UP ? -1 : i32((frame - newIndex) >>> 2));

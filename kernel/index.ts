@@ -4,3 +4,5 @@ export { firstFree, reach } from './memory';
 export { scan } from './scan';
 export { translate } from './text';
 export { setBatch, setKeys, writeTable } from './write';
+
+export { snappy } from './snappy';

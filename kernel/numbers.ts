@@ -1,6 +1,8 @@
 // Numbers as ASCII. Each function writes at `at` and answers where it stopped.
 import { isMinus } from './values';
 
+import { copy32 } from './text';
+
 const ZERO: u8 = 0x30;
 /** 32 zeros, for a number with fewer digits than decimals, and then the digits at hand. */
 const DIGITS = memory.data(128) + 32;
@@ -13,7 +15,9 @@ export function writePacked(value: usize, length: i32, scale: i32, at: usize): u
   const first = i8x16.shuffle(high, low, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
   const second = i8x16.shuffle(high, low, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
   const negative = isMinus(load<u8>(value + length - 1) & 15);
-  return inline.always(writeDigits(first, second, max(length * 2 - 1, 0), scale, negative, at));
+  // An empty value is one zero.
+  const digits = v128.bitselect(i8x16.splat(ZERO), first, i8x16.splat(-i8(length === 0)));
+  return inline.always(writeDigits(digits, second, max(length * 2 - 1, 1), scale, negative, at));
 }
 
 export function writeZoned(value: usize, length: i32, scale: i32, at: usize): usize {
@@ -32,6 +36,29 @@ export function writeInteger(size: u64, negative: bool, scale: i32, at: usize): 
 
 /** `count` digits are in the two vectors. Leading zeros are left out, and zero has no sign. */
 function writeDigits(first: v128, second: v128, count: i32, scale: i32, negative: bool, at: usize): usize {
+  if (count > 16 || count <= scale) return writeManyDigits(first, second, count, scale, negative, at);
+  const significant = min(ctz(i8x16.bitmask(i8x16.ne(first, i8x16.splat(ZERO)))), count);
+  store<u8>(at, 0x2d);
+  at += usize(negative) & usize(significant < count);
+  const point = count - scale;
+  const from = min(significant, point - 1);
+  v128.store(at, lanesFrom(first, from));
+  at += point - from;
+  if (scale === 0) return at;
+  store<u8>(at, 0x2e);
+  v128.store(at, lanesFrom(first, point), 1);
+  return at + 1 + scale;
+}
+
+function lanesFrom(vector: v128, first: i32): v128 {
+  return i8x16.swizzle(
+    vector,
+    i8x16.add(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), i8x16.splat(i8(first))),
+  );
+}
+
+/** The same through memory, for digits that do not fit one vector or need zeros before them. */
+function writeManyDigits(first: v128, second: v128, count: i32, scale: i32, negative: bool, at: usize): usize {
   v128.store(DIGITS, first);
   v128.store(DIGITS, second, 16);
   const zeros = i8x16.splat(ZERO);
@@ -47,12 +74,6 @@ function writeDigits(first: v128, second: v128, count: i32, scale: i32, negative
   if (scale === 0) return at;
   store<u8>(at, 0x2e);
   return copy32(DIGITS + point, at + 1) + scale;
-}
-
-function copy32(from: usize, to: usize): usize {
-  v128.store(to, v128.load(from));
-  v128.store(to, v128.load(from, 16), 16);
-  return to;
 }
 
 /** With leading zeros. */

@@ -34,18 +34,50 @@ export function trimmed(value: usize, length: i32, blank: i32): i32 {
   return 0;
 }
 
-/** Copies translated text, and answers whether it had no special character. */
-export function copyPlain(translated: usize, length: i32, at: usize): bool {
-  let special = 0;
-  for (let done = 0; done < length; done += 32) {
-    const first = v128.load(translated + done);
-    const second = v128.load(translated + done, 16);
-    v128.store(at + done, first);
-    v128.store(at + done, second, 16);
-    special |=
-      (i8x16.bitmask(first) & lanes(length - done)) | (i8x16.bitmask(second) & lanes(max(length - done - 16, 0)));
+/** A bit for each special character among the first 32 of translated text. */
+export function specialsOf(translated: usize, length: i32): u32 {
+  const all = u32(i8x16.bitmask(v128.load(translated))) | (u32(i8x16.bitmask(v128.load(translated, 16))) << 16);
+  return all & u32((u64(1) << u64(min(length, 32))) - 1);
+}
+
+export function copy32(from: usize, to: usize): usize {
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  return to;
+}
+
+/** As `writeSpecial`, from the translation: what lies between two special characters is copied at once. */
+export function writeTranslated(
+  alphabet: usize,
+  value: usize,
+  translated: usize,
+  length: i32,
+  quoted: bool,
+  at: usize,
+): usize {
+  const entries = alphabet + 256;
+  reach(at + length * SIZE);
+  for (let done = 0; done < length && !quoted; done += 32) {
+    for (let left = specialsOf(translated + done, length - done); left !== 0; left &= left - 1)
+      quoted = bool(i32(quoted) | load<u8>(entries + (usize(load<u8>(value + done + ctz(left))) << 3), NEEDS_QUOTES));
   }
-  return special === 0;
+  store<u8>(at, QUOTE);
+  at += usize(quoted);
+  for (let done = 0; done < length; done += 32) {
+    let from = done;
+    for (let left = specialsOf(translated + done, length - done); left !== 0; left &= left - 1) {
+      const special = done + i32(ctz(left));
+      const entry = entries + (usize(load<u8>(value + special)) << 3);
+      if (load<u8>(entry, SIZE) === 0) return 0;
+      at = copy32(translated + from, at) + special - from;
+      store<u64>(at, load<u64>(entry));
+      at += load<u8>(entry, SIZE);
+      from = special + 1;
+    }
+    at = copy32(translated + from, at) + min(length, done + 32) - from;
+  }
+  store<u8>(at, QUOTE);
+  return at + usize(quoted);
 }
 
 /** Answers 0 for a value that it leaves to the general path. */

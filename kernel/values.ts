@@ -22,6 +22,7 @@ export function isEmpty(rule: Emptiness, value: usize, length: i32): bool {
   return true;
 }
 
+/** B or D. */
 export function isMinus(sign: i32): bool {
-  return sign === 0xd || sign === 0xb;
+  return bool((0x2800 >> sign) & 1);
 }

@@ -2,7 +2,7 @@
 import { writeDate, writeDateTime, writeNaturalDate, writeNaturalTime } from './dates';
 import { reach } from './memory';
 import { readBinary, writeFixed, writeInteger, writePacked, writeZoned } from './numbers';
-import { copyPlain, trimmed, writeSpecial } from './text';
+import { copy32, specialsOf, trimmed, writeSpecial, writeTranslated } from './text';
 import { Emptiness, isEmpty } from './values';
 
 /** The caller writes the value by the general path, or notes the record's fault. It answers where it stopped. */
@@ -169,6 +169,10 @@ function loop(op: Op, frame: usize, at: usize): usize {
 }
 
 function writeWhole(value: u32, at: usize): usize {
+  if (value < 10) {
+    store<u8>(at, u8(0x30 + value));
+    return at + 1;
+  }
   let width = 1;
   for (let rest = value; rest > 9; rest /= 10) width++;
   return writeFixed(value, width, at);
@@ -191,21 +195,24 @@ function writeValue(op: Op, slot: usize, at: usize): usize {
     : general(changetype<usize>(op), record, load<i32>(NUMBERS, 4), load<i32>(NUMBERS, 8), start, length, at);
 }
 
+/** Whether a value is empty cannot be foretold, so that is settled without a branch. */
 function writeText(op: Op, start: i32, stored: i32, at: usize): usize {
   const value = bytes + start;
-  const length = i32(load<u8>(value + stored - 1)) === op.blank ? trimmed(value, stored, op.blank) : stored;
-  if (length === 0) {
-    store<i32>(at, op.empty);
-    return at + op.emptyLength;
-  }
-  reach(at + length);
+  const padded = i32(i32(load<u8>(value + stored - 1)) === op.blank);
+  let length = stored - (padded & i32(stored === 1));
+  if (padded & i32(stored > 1)) length = trimmed(value, stored, op.blank);
+  const text = translated + start;
+  if (op.alphabet !== mainAlphabet) {
+    if (length > 0) return writeSpecial(op.alphabet, value, length, op.quoted !== 0, at);
+  } else if (inline.always(specialsOf(text, length)) | (length >>> 5))
+    return writeTranslated(op.alphabet, value, text, length, op.quoted !== 0, at);
   store<u8>(at, QUOTE);
   const first = at + op.quoted;
-  if (op.alphabet !== mainAlphabet || !inline.always(copyPlain(translated + start, length, first))) {
-    return writeSpecial(op.alphabet, value, length, op.quoted !== 0, at);
-  }
-  store<u8>(first + length, QUOTE);
-  return first + length + op.quoted;
+  const end = inline.always(copy32(text, first)) + length;
+  store<u8>(end, QUOTE);
+  const isEmpty = i32(length === 0);
+  store<i32>(at + (isEmpty ^ 1) * 64, op.empty);
+  return end + op.quoted + isEmpty * (op.emptyLength - op.quoted * 2);
 }
 
 function writeNumber(op: Op, value: usize, length: i32, at: usize): usize {

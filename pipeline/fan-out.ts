@@ -20,7 +20,7 @@ export function fanOut(branches: readonly { bit: number; stream: Writable }[]): 
 }
 
 /** Every output counts what happened before the fan-out. The first alone carries the details, so they are told once. */
-function share(batch: Batch, bit: number, first: boolean): Batch {
+export function share(batch: Batch, bit: number, first: boolean): Batch {
   const { tally: shared, routes } = batch;
   const elsewhere =
     bit === 0 ? 0 : shared.rejects.filter((reject) => reject.routes !== 0 && !(reject.routes & bit)).length;

@@ -5,7 +5,10 @@ import type { StagedFile, StageOptions } from '../connectors/connector.js';
 import type { Publication } from '../connectors/publication.js';
 
 /** Less than this waits for more: a child table can get a few bytes a batch. */
-const LEAST = { plain: 64 * 1024, gzip: 1024 * 1024, table: 1024 * 1024 };
+const LEAST = { plain: 512 * 1024, gzip: 1024 * 1024, table: 1024 * 1024 };
+
+/** Up to so many are written without being copied into one. */
+const MOST_PIECES = 256;
 
 export type SinkOptions = StageOptions & { readonly hash: boolean };
 
@@ -30,7 +33,7 @@ export class FileSink {
 
   static async open(publication: Publication, location: string, options: SinkOptions): Promise<FileSink> {
     const file = await publication.stage(location, options);
-    const target = { write: (bytes: Buffer) => file.write(bytes), close: () => publication.close(file) };
+    const target = { write: (...pieces: Buffer[]) => file.write(...pieces), close: () => publication.close(file) };
     return new FileSink(
       location,
       target,
@@ -40,13 +43,17 @@ export class FileSink {
   }
 
   static forTable(location: string, copy: (rows: Buffer) => Promise<void>): FileSink {
-    return new FileSink(location, { write: copy, close: () => Promise.resolve() }, 'table');
+    return new FileSink(
+      location,
+      { write: (...pieces) => copy(Buffer.concat(pieces)), close: () => Promise.resolve() },
+      'table',
+    );
   }
 
   /** Returns while these bytes are still being written. A failure shows in the next call. */
   async write(bytes: Buffer, rows = 0): Promise<void> {
     this.rows += rows;
-    this.held.push(bytes);
+    if (bytes.length > 0) this.held.push(bytes);
     this.heldLength += bytes.length;
     if (this.heldLength >= LEAST[this.kind]) await this.flush();
   }
@@ -60,14 +67,18 @@ export class FileSink {
   }
 
   private flush(): Promise<void> {
-    const plain = this.held.length === 1 ? this.held[0] : Buffer.concat(this.held);
+    const plain = this.held.length > MOST_PIECES ? [Buffer.concat(this.held)] : this.held;
     [this.held, this.heldLength] = [[], 0];
     // Each piece is a gzip member of its own. Members in a row are one gzip file, and they compress side by side.
-    const stored = this.kind === 'gzip' ? promisify(gzip)(plain) : plain;
+    const stored = this.kind === 'gzip' ? promisify(gzip)(Buffer.concat(plain)).then((bytes) => [bytes]) : plain;
     const before = this.writing;
-    this.writing = Promise.all([stored, before]).then(
-      ([bytes]) => ((this.bytes += bytes.length), this.hash?.update(bytes), this.target.write(bytes)),
-    );
+    this.writing = Promise.all([stored, before]).then(([pieces]) => {
+      for (const bytes of pieces) {
+        this.bytes += bytes.length;
+        this.hash?.update(bytes);
+      }
+      return this.target.write(...pieces);
+    });
     this.writing.catch(() => undefined);
     return before;
   }

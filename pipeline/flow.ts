@@ -64,7 +64,7 @@ function transformOf({ transform, name }: Step): Transform {
   return transform;
 }
 
-function encoding({ encoder, format }: OutputPlan, withTotals: boolean): Transform {
+export function encoding({ encoder, format }: OutputPlan, withTotals: boolean): BatchTransform<Batch, Encoded> {
   const total = withTotals && encoder.content ? totaller(encoder.content) : undefined;
   const transform = new BatchTransform<Batch, Encoded>({
     notes: encoder.notes,

@@ -52,8 +52,8 @@ export class OutputSink {
     totals.forEach(
       (sums, at) => (this.totals[at] = sums.map((sum, column) => sum + (this.totals[at]?.[column] ?? 0n))),
     );
-    if (facts !== undefined) this.output.encoder.gather?.(facts);
-    for (const [at, part] of parts.entries()) if (part) await this.sinks[at].write(part, rows[at] ?? 0);
+    if (facts !== undefined) await this.append(this.output.encoder.gather?.(facts) ?? []);
+    await this.append(parts, rows);
     for (const { location, bytes } of others) {
       const sink = await FileSink.open(this.publication, location, this.options);
       if (this.options.hash) this.others.push(sink);
@@ -62,9 +62,12 @@ export class OutputSink {
     }
   }
 
+  private async append(parts: Encoded['parts'], rows: readonly number[] = []): Promise<void> {
+    for (const [at, part] of parts.entries()) if (part) await this.sinks[at].write(part, rows[at] ?? 0);
+  }
+
   async close(): Promise<void> {
-    for (const [at, part] of (this.output.encoder.finish?.() ?? []).entries())
-      if (part) await this.sinks[at].write(part, 0);
+    await this.append(this.output.encoder.finish?.() ?? []);
     await Promise.all(this.sinks.map((sink) => sink.close()));
   }
 }

@@ -15,6 +15,7 @@ import { Chain, type Step } from './chain.js';
 import { openInput, type OpenInput } from './open-input.js';
 import { OtherInputs } from './other-inputs.js';
 import { Targets } from './targets.js';
+import type { Seen } from './threads/recorder.js';
 import { digestOf, Workspace } from './workspace.js';
 
 export interface OutputPlan {
@@ -30,6 +31,9 @@ export interface OutputPlan {
 export interface Plan {
   readonly job: Job;
   readonly input: OpenInput;
+  readonly options: PlanOptions;
+  /** All that planning read, for a thread that plans the job again. */
+  readonly seen: Seen;
   readonly others: OtherInputs;
   readonly steps: readonly Step[];
   readonly outputs: readonly OutputPlan[];
@@ -53,6 +57,10 @@ export function throwObstacle(plan: Plan): void {
 export interface PlanOptions {
   /** Leave out the tuned path. */
   readonly general?: boolean;
+  /** The threads that convert, the main one included. */
+  readonly workers?: number;
+  /** The least bytes of input for which threads are started. Tests lower it. */
+  readonly workersFrom?: number;
   /** Files that the caller will write, which are checked with the job's own. */
   readonly alsoWritten?: readonly string[];
   /** What the other jobs of one call write. This job's files are added. */
@@ -139,6 +147,8 @@ class Planner {
     const fingerprint = await this.fingerprint(input);
     return {
       job,
+      options: this.options,
+      seen: workspace.storage.seen,
       input,
       others: this.others,
       steps: chain.steps,

@@ -12,6 +12,8 @@ export interface RunOptions {
   readonly variables?: Readonly<Record<string, string>>;
   /** Stops the run, which then publishes nothing. */
   readonly signal?: AbortSignal;
+  /** The threads that convert, as `--workers` gives them. */
+  readonly workers?: number;
   /** Called a few times a second. */
   readonly onProgress?: (progress: Progress) => void;
 }
@@ -48,7 +50,8 @@ export async function attempt(job: Job, options: AttemptOptions = {}): Promise<A
     const plan = await planJob(job, options);
     if (options.skipUnchanged && (await isUnchanged(plan)))
       return { summary: { ...summaryOf(), status: 'skipped', exit_code: 0 } };
-    if (options.resume || job.shards) sharded = new ShardedFeed(plan, () => planJob(job), options.resume ?? false);
+    if (options.resume || job.shards)
+      sharded = new ShardedFeed(plan, () => planJob(job, { workers: options.workers }), options.resume ?? false);
     run = new Run(plan, sharded);
     await run.execute(options.signal);
     await options.onPublished?.(summaryOf());
@@ -77,8 +80,11 @@ export function summarise(job: string, started: Date, outcome = NOTHING, error?:
 }
 
 /** Runs a job file. If it fails, nothing is published and an AdaflowError is thrown. */
-export async function runJob(file: string, { variables, signal, onProgress }: RunOptions = {}): Promise<Summary> {
-  const { summary, error } = await attempt(single(await loadJob(file, variables)), { signal, onProgress });
+export async function runJob(
+  file: string,
+  { variables, signal, onProgress, workers }: RunOptions = {},
+): Promise<Summary> {
+  const { summary, error } = await attempt(single(await loadJob(file, variables)), { signal, onProgress, workers });
   if (error) throw error as Error;
   return summary;
 }

@@ -6,13 +6,14 @@ import { isDatabase, showLocation } from '../connectors/locations.js';
 import { Publication } from '../connectors/publication.js';
 import type { Tally } from '../stages/batch.js';
 import { FileSink } from './file-sink.js';
-import { flow, type Take } from './flow.js';
+import type { Take } from './flow.js';
 import { manifestOf } from './manifest/manifest.js';
 import { OutputSink } from './output-sink.js';
 import { allSteps, type OutputPlan, type Plan, throwObstacle } from './plan.js';
 import { Rejects } from './rejects.js';
 import { type InputCount, Source } from './source.js';
 import type { NoteSummary, Summary } from './summary.js';
+import { convertAll } from './threads/convert-all.js';
 
 export interface Progress {
   readonly bytes: number;
@@ -38,7 +39,7 @@ export interface Feed {
 
 export function directFeed(plan: Plan): Feed {
   const source = new Source(plan.input, { hash: plan.manifest !== undefined });
-  return { counts: source.counts, run: (take, signal) => flow(plan, source, take, signal) };
+  return { counts: source.counts, run: (take, signal) => convertAll(plan, source, take, signal) };
 }
 
 export class Run {
@@ -46,6 +47,7 @@ export class Run {
   private readonly sinks: OutputSink[];
   private readonly notes = new Map<string, NoteSummary>();
   private readonly rejects: Rejects;
+  private readonly warned = new Set<string>();
 
   constructor(
     private readonly plan: Plan,
@@ -89,7 +91,9 @@ export class Run {
     }
   }
 
-  private count({ notes }: Tally, to: string): void {
+  private count({ notes, warnings = {} }: Tally, to: string): void {
+    for (const [key, message] of Object.entries(warnings))
+      if (this.warned.size < this.warned.add(key).size) this.plan.warnings.add(message);
     for (const { shared, stage, code, field, message, count } of notes) {
       const output = shared ? undefined : showLocation(to);
       const key = JSON.stringify([output, stage, field, message]);

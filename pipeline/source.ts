@@ -47,11 +47,24 @@ export class Source {
     this.unloader = new Unloader(input.reading, options.shard);
   }
 
+  /** Of all that it is to read; unknown for a pipe. */
+  get size(): number | undefined {
+    const { shard } = this.options;
+    const sizes = this.input.files.map(({ size }) => size ?? NaN);
+    const size = shard ? (shard.end ?? sizes[shard.file]) - shard.start : sizes.reduce((a, b) => a + b, 0);
+    return Number.isNaN(size) ? undefined : size;
+  }
+
   stop(): void {
     this.stopped = true;
   }
 
   async *batches(): AsyncGenerator<Batch> {
+    for await (const batches of this.portions()) yield* batches;
+  }
+
+  /** The batches of a portion share their bytes with each other, and with nothing else. */
+  async *portions(): AsyncGenerator<Batch[]> {
     const { unloader } = this;
     const { hash, shard, pieces = (chunk: Buffer) => [chunk] } = this.options;
     for (const file of shard ? [this.input.files[shard.file]] : this.input.files) {
@@ -61,11 +74,11 @@ export class Source {
       for await (const chunk of file.read(shard?.start, shard?.end)) {
         count.bytes += chunk.length;
         sha256?.update(chunk);
-        for (const piece of pieces(chunk)) if (!unloader.damage) yield* unloader.push(piece, false);
+        for (const piece of pieces(chunk)) if (!unloader.damage) yield [...unloader.push(piece, false)];
         if (unloader.damage || this.stopped) break;
       }
       if (this.stopped) return;
-      if (!unloader.damage) yield* unloader.push(Buffer.alloc(0), true);
+      if (!unloader.damage) yield [...unloader.push(Buffer.alloc(0), true)];
       count.sha256 = sha256?.digest('hex');
       if (!unloader.damage) continue;
 
@@ -73,7 +86,7 @@ export class Source {
       const failed = batchOf(newSource(Buffer.alloc(0), 0));
       const place = `record ${showNumber(placeIn(this.counts, unloader.count + 1).record)} (byte ${showNumber(offset + (shard?.start ?? 0))})`;
       failed.tally.failure = new DataError(`${showLocation(file.location)}: ${place}: ${message}\n${advice}`);
-      yield failed;
+      yield [failed];
       return;
     }
   }

@@ -5,7 +5,7 @@ import type { Job } from '../config/job.js';
 import { loadModule } from '../config/modules.js';
 import { resolveLocation, showLocation } from '../connectors/locations.js';
 import { readText } from '../connectors/read-file.js';
-import type { Storage } from '../connectors/storage.js';
+import { Recorder } from './threads/recorder.js';
 
 /** A job's surroundings while it is planned: the files that it reads, and the warnings that it earns. */
 export class Workspace {
@@ -14,10 +14,10 @@ export class Workspace {
   readonly read = new Set<string>();
   /** A hash of each definition and module, in the order in which they were read. */
   readonly digests: string[] = [];
-  readonly storage: Storage;
+  readonly storage: Recorder;
 
   constructor(private readonly job: Job) {
-    this.storage = job.storage;
+    this.storage = new Recorder(job.storage);
   }
 
   readonly warn = (message: string): void => void this.warnings.add(message);

@@ -24,6 +24,13 @@ export class BatchTransform<In = Batch, Out extends { tally: Tally } = Batch> ex
     super({ objectMode: true, highWaterMark: 1 });
   }
 
+  /** The stage's work without its stream, for a thread that takes one batch through all stages. */
+  async apply(input: In): Promise<Out> {
+    const output = await this.work.each(input);
+    sign(output.tally, this.stage, this.work.notes);
+    return output;
+  }
+
   override _transform(input: In, _: BufferEncoding, done: TransformCallback): void {
     this.finish(() => this.work.each(input), done);
   }

@@ -37,6 +37,8 @@ export interface Tally {
   readonly notes: (Note & { count: number; stage?: string; shared?: boolean })[];
   /** Why the input cannot be read beyond this batch. It waits its turn, so that earlier faults are told first. */
   failure?: Error;
+  /** Each is told once, however many batches have its key. So the first in the input is told, on any number of threads. */
+  warnings?: Record<string, string>;
 }
 
 /** Some records. The typed arrays go by record; the Layout says what the bytes mean. */
@@ -58,6 +60,8 @@ export interface Batch {
   readonly values?: { readonly slots: Int32Array; readonly frames: Int32Array };
   /** Set if the bytes of located records are already those that we would build from them. */
   readonly built?: boolean;
+  /** Set if all is done with the batch before the next is begun, so that a stage can lend its buffers and need not copy them. */
+  readonly fleeting?: boolean;
   readonly tally: Tally;
 }
 
@@ -67,7 +71,11 @@ export function newTally(): Tally {
 
 /** An Error loses its own properties on its way to a file or another thread. */
 export function plainTally(tally: Tally): Tally {
-  const rejects = tally.rejects.map((one) => ({ ...one, fault: { ...one.fault, message: one.fault.message } }));
+  const rejects = tally.rejects.map((one) => ({
+    ...one,
+    fault: { ...one.fault, message: one.fault.message },
+    record: Buffer.from(one.record),
+  }));
   return { ...tally, rejects };
 }
 
@@ -76,6 +84,7 @@ export function addTally(sum: Tally, more: Tally): void {
   for (const reject of more.rejects) sum.rejects.push(reject);
   sum.notes.push(...more.notes);
   sum.failure ??= more.failure;
+  if (more.warnings) sum.warnings = { ...more.warnings, ...sum.warnings };
 }
 
 /** Numbers that a batch's value index may need for the records' own frames. */

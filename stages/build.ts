@@ -6,7 +6,7 @@ import type { Leeway } from '../adabas/values/leeway.js';
 import { perBatch } from './batch-transform.js';
 import { type Batch, point, sift } from './batch.js';
 import { defineStage } from './stage.js';
-import { type Built, tunedBuild } from './tuned/build.js';
+import { type Built, GAP, tunedBuild } from './tuned/build.js';
 
 export interface BuildOptions {
   readonly leeway?: Leeway;
@@ -26,7 +26,7 @@ export function builder(from: Layout, to: Layout, options: BuildOptions): (batch
     if (batch.built && same) return batch;
     const { bytes, ends, index, frames } = tuned?.(batch) ?? nothingBuilt(batch);
     const starts = new Int32Array(batch.count);
-    if (batch.count > 0) starts.set(ends.subarray(0, -1), 1);
+    for (let record = 0, end = 0; record < batch.count; end = ends[record++]) starts[record] = end + GAP;
     const result = { ...batch, bytes, starts, ends, values: { slots: index.slots, frames }, built: true };
     if (!frames.includes(-1)) return result;
 

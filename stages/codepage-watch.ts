@@ -8,7 +8,7 @@ import { Cursor } from '../adabas/records/value-index.js';
 import { type Batch, point } from './batch.js';
 
 /** For a job without a code page: warns at the first text that another page would show otherwise. */
-export function codepageWatch(layout: Layout, warn: (message: string) => void): (batch: Batch) => void {
+export function codepageWatch(layout: Layout): (batch: Batch) => void {
   const variant = variantBytes();
   const cursor = new Cursor();
   let items = layout.fdt.fields.filter(({ field }) => field.format === 'A' && !isOpaque(field) && !field.overlay);
@@ -24,9 +24,8 @@ export function codepageWatch(layout: Layout, warn: (message: string) => void): 
       if (!item) continue;
       const meaning = (page: number) => findCodepage(page).chars?.[found];
       const other = COMMON_PAGES.find((page) => meaning(page) !== meaning(37)) ?? 37;
-      warn(
-        `The job has no codepage, so 37 is assumed, and the data depends on it: ${describe(item.field)} has the byte ${showBytes(Buffer.of(found))}, which is ${meaning(37)} there and ${meaning(other)} in ${other}. Ask the site, and set input.codepage.`,
-      );
+      const codepage = `The job has no codepage, so 37 is assumed, and the data depends on it: ${describe(item.field)} has the byte ${showBytes(Buffer.of(found))}, which is ${meaning(37)} there and ${meaning(other)} in ${other}. Ask the site, and set input.codepage.`;
+      batch.tally.warnings = { ...batch.tally.warnings, codepage };
       items = [];
     }
   };

@@ -25,7 +25,7 @@ export const decompress = defineStage({
     if (layout.form === 'located') return { layout, transform: perBatch((batch) => batch) };
     const notes = new Notes();
     const scan = batchScanner(layout, { notes, truncate }, context.general);
-    const watch = layout.platform.assumed ? codepageWatch(layout, context.warn) : undefined;
+    const watch = layout.platform.assumed ? codepageWatch(layout) : undefined;
     const transform = perBatch((batch) => {
       const scanned = scan(batch);
       watch?.(scanned);

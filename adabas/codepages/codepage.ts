@@ -78,7 +78,9 @@ function register(name: string, definition: object, ebcdic: boolean): Codepage {
 }
 
 function remember(name: string, ebcdic: boolean): Codepage {
-  const decode = (bytes: Buffer): string => iconv.decode(bytes, name, { stripBOM: false });
+  // A single-byte decoder has no state, and finding it takes longer than decoding a field.
+  const single = 'decodeBuf' in iconv.getCodec(name) ? iconv.getDecoder(name) : undefined;
+  const decode = (bytes: Buffer): string => single?.write(bytes) ?? iconv.decode(bytes, name, { stripBOM: false });
   const encode = (text: string): Buffer => iconv.encode(text, name, { addBOM: false });
   const blank = encode(' ');
   const unicode = name === 'utf-8' || blank.length === 2;
@@ -86,7 +88,7 @@ function remember(name: string, ebcdic: boolean): Codepage {
     name,
     ebcdic,
     blank,
-    chars: 'decodeBuf' in iconv.getCodec(name) ? decode(ALL_BYTES) : undefined,
+    chars: single && decode(ALL_BYTES),
     decode(bytes) {
       const text = decode(bytes);
       if (name === 'utf-8') return isUtf8(bytes) ? text : undefined;

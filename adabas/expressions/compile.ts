@@ -1,6 +1,7 @@
 // Turns an expression into functions of a record. All that can be wrong without data is found here.
 import { JobError } from '../errors.js';
 import { describe } from '../fdt.js';
+import { type Layout, textCodepage } from '../layout.js';
 import { suggest } from '../phrases.js';
 import type { Axis, Scope } from '../records/scope.js';
 import type { Cursor } from '../records/value-index.js';
@@ -8,8 +9,8 @@ import { withoutTrailingBlanks } from '../values/codec.js';
 import { abs, formatDecimal } from '../values/decimal.js';
 import { arithmetic, round } from './arithmetic.js';
 import { bytesOf, isoOf, NO_RECORD, NOUNS, ordering } from './compare.js';
-import { fieldOperand, rangeOperand } from './field-operand.js';
-import { likeTest } from './like.js';
+import { fieldOperand, getterOf, rangeOperand } from './field-operand.js';
+import { likeTest, startsWith } from './like.js';
 import { axesOf, type Getter, mapped, type NumberOperand, type Operand } from './operand.js';
 import { type Comparison, type Node, parseExpression } from './parse.js';
 
@@ -192,7 +193,7 @@ class Compiler {
     if (kind === 'is-null') return (cursor) => left.get(cursor) === null;
     if (kind === 'between')
       return junction(false, [this.compare(left, '>=', args[0]), this.compare(left, '<=', args[1])]);
-    if (kind === 'like') return like(left, args);
+    if (kind === 'like') return like(left, args, this.scope.layout);
     const tests = args.map((arg) => this.compare(left, '=', arg));
     if (left.type !== 'text' || args.length < 16 || !args.every((arg) => arg.constant && arg.type === 'text'))
       return junction(true, tests);
@@ -266,13 +267,19 @@ function all<T>(getters: readonly Getter<T>[]): Getter<T[]> {
   };
 }
 
-function like(left: Operand, args: Operand[]): Getter<boolean> {
+function like(left: Operand, args: Operand[], { platform }: Layout): Getter<boolean> {
   const [pattern, escape] = args.map((arg) => {
     if (arg.type === 'text' && arg.constant) return arg.get(NO_RECORD) ?? '';
     throw new JobError("like takes a pattern in single quotes, such as 'M_LLER%'.");
   });
   const test = likeTest(pattern, escape);
   if (left.type === 'date') return mapped(isoOf(left), test);
+  const { ref } = left;
+  const page = left.type === 'text' && ref && textCodepage(ref.field, platform);
+  // The commonest pattern needs no decoding.
+  const prefix =
+    page && page.chars && escape === undefined && /^[^%_]*[^%_ ]%$/.test(pattern) && page.encode(pattern.slice(0, -1));
+  if (ref && prefix) return getterOf(ref, (bytes, start, length) => startsWith(bytes, start, length, prefix));
   if (left.type === 'text') return mapped(left.get, (text) => test(withoutTrailingBlanks(text)));
   throw new JobError(`${left.label} is ${NOUNS[left.type]}, and like needs text.`);
 }

@@ -23,3 +23,8 @@ export function likeTest(pattern: string, escape?: string): (text: string) => bo
     return tokens.slice(token).every((rest) => rest === ANY_RUN);
   };
 }
+
+export function startsWith(bytes: Buffer, start: number, length: number, prefix: Buffer): boolean {
+  for (let i = 0; i < prefix.length; i++) if (i >= length || bytes[start + i] !== prefix[i]) return false;
+  return true;
+}

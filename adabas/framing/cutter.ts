@@ -24,7 +24,8 @@ export class Cutter implements RecordSource {
     const cut = new Cut(this.held.length === 1 ? chunk : Buffer.concat(this.held));
     const used = this.cutUp(cut, last);
     this.heldLength = cut.bytes.length - used;
-    this.held = this.heldLength > 0 ? [cut.bytes.subarray(used)] : [];
+    // A copy, because the bytes may go to another thread.
+    this.held = this.heldLength > 0 ? [Buffer.from(cut.bytes.subarray(used))] : [];
     this.offset += used;
     if (last && (this.heldLength > 0 || this.inBlock)) {
       const what =

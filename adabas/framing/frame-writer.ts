@@ -64,6 +64,27 @@ export class FrameWriter {
     this.physical(head, bytes, start, end, WHOLE);
   }
 
+  /**
+   * Writes records that each have eight free bytes before them and nothing else between them, in one copy. Answers false,
+   * and writes nothing, unless they lie so and each gets a length of four bytes and an ISN.
+   */
+  writeInPlace(bytes: Buffer, starts: Int32Array, ends: Int32Array, isns: Uint32Array, littleIsns: boolean): boolean {
+    const { prefix, sink, room } = this;
+    const { framing, header, spanned } = this.options;
+    if (!prefix || (framing !== 'e4' && framing !== 'rdw') || header || spanned) return false;
+    let end = 0;
+    for (let record = 0; record < starts.length; end = ends[record++])
+      if (starts[record] !== end + 2 * WORD || ends[record] - starts[record] + WORD > room) return false;
+    sink.put(bytes, 0, end);
+    const view = new DataView(sink.bytes.buffer, sink.bytes.byteOffset + sink.at - end);
+    for (let record = 0; record < starts.length; record++) {
+      const [at, length] = [starts[record] - 2 * WORD, ends[record] - starts[record] + WORD];
+      view.setUint32(at, framing === 'rdw' ? (length + WORD) * 0x1_0000 : length, prefix.little);
+      view.setUint32(at + WORD, isns[record], littleIsns);
+    }
+    return true;
+  }
+
   /** Throws if `write` would. */
   check(head: Buffer, bytes: Buffer, start: number, end: number): void {
     const { header, spanned, framing } = this.options;

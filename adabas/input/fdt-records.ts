@@ -89,7 +89,8 @@ export class FdtRecords {
       if (names.slice(0, 16).every((name) => (at = record.indexOf(name, at) + name.length) >= name.length)) return true;
     }
     const run = look === 'foreign' ? 3 : 4;
-    for (let first = 0; first + run <= names.length; first++) {
+    // Of a long FDT, a record holds so many names that it is enough to try some.
+    for (let first = 0; first + run <= names.length; first += Math.ceil(names.length / 64)) {
       for (let at = record.indexOf(names[first]); at >= 0; at = record.indexOf(names[first], at + 1)) {
         for (let stride = 4; stride <= WIDEST_ENTRY; stride++) {
           let found = 1;

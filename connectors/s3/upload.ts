@@ -81,7 +81,11 @@ export class Upload implements StagedFile {
     return this;
   }
 
-  async write(bytes: Buffer): Promise<void> {
+  async write(...pieces: Buffer[]): Promise<void> {
+    for (const bytes of pieces) await this.append(bytes);
+  }
+
+  private async append(bytes: Buffer): Promise<void> {
     for (let at = 0; at < bytes.length;) {
       const room = this.sizeOf(this.parts + 1) - this.part.size;
       await this.part.add(bytes.subarray(at, (at += room)));

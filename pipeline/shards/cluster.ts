@@ -142,18 +142,19 @@ async function outcomeOf(
 export interface WorkOptions {
   /** After so many seconds without a sign of life, a shard goes to another worker. */
   readonly lease: number;
+  readonly workers?: number;
   readonly signal: AbortSignal;
   readonly log: (event: 'ready' | 'started' | 'done' | 'failed' | 'warning', message: string) => void;
 }
 
 /** Works until the signal. The task at hand is then given up, and is tried again. */
-export async function work(address: QueueAddress, { lease, signal, log }: WorkOptions): Promise<void> {
+export async function work(address: QueueAddress, { lease, workers, signal, log }: WorkOptions): Promise<void> {
   const processor = async (queued: QueuedJob<Task>) => {
     const { job, shard } = queued.data;
     const name = `${showLocation(job.file)}, ${shard === undefined ? 'publishing' : `shard ${shard + 1}`}`;
     log('started', name);
     try {
-      const summary = await perform(queued, signal);
+      const summary = await perform(queued, signal, workers);
       log('done', name);
       return summary;
     } catch (error) {
@@ -181,12 +182,12 @@ export async function work(address: QueueAddress, { lease, signal, log }: WorkOp
   }
 }
 
-async function perform(queued: QueuedJob<Task>, signal: AbortSignal): Promise<Summary | undefined> {
+async function perform(queued: QueuedJob<Task>, signal: AbortSignal, workers?: number): Promise<Summary | undefined> {
   const task = queued.data;
   if (task.version !== 1) throw new EnvironmentError('The task is from a later adaflow. Upgrade this worker.');
   if (task.summary) return task.summary;
   const job = await jobFrom(task.job);
-  const plan = confirmed(await planJob(job), task.fingerprint);
+  const plan = confirmed(await planJob(job, { workers }), task.fingerprint);
   const folder = new WorkFolder(plan);
   const checkpoint = await folder.read();
   if (!checkpoint)

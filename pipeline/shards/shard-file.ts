@@ -7,10 +7,11 @@ import { showLocation } from '../../connectors/locations.js';
 import { writeWhole } from '../../connectors/publication.js';
 import { plainTally } from '../../stages/batch.js';
 import type { Encoded } from '../../stages/formats/format.js';
-import { flow, type Take } from '../flow.js';
+import type { Take } from '../flow.js';
 import type { Plan } from '../plan.js';
 import { Rejects } from '../rejects.js';
 import { Source } from '../source.js';
+import { convertAll } from '../threads/convert-all.js';
 import { type Checkpoint, WorkFolder } from './checkpoint.js';
 
 type Frame = { output: number; encoded: Encoded } | { read: number; warnings: string[]; sha256: string };
@@ -38,7 +39,7 @@ export async function runShard(
       rejects.admit(encoded.tally);
       await write({ output, encoded: { ...encoded, tally: plainTally(encoded.tally) } });
     };
-    const read = await flow(plan, source, take, signal);
+    const read = await convertAll(plan, source, take, signal);
     await write({ read, warnings: [...plan.warnings], sha256: hash.copy().digest('hex') });
   });
 }

@@ -75,11 +75,13 @@ export interface Encoder {
   /** Set if the files are tables of a database. */
   readonly load?: TableLoad;
   readonly content?: Content;
+  /** Set if `encode` holds bytes back for the next batch, so that all batches must go through one thread. */
+  readonly holdsBack?: boolean;
   encode(batch: Batch): Written;
   /** Gives up all that `encode` has held back. */
   flush?(): Held;
-  /** Gets the facts in the order of their records. */
-  gather?(facts: unknown): void;
+  /** Gets the facts in the order of their records, and may answer bytes to append. */
+  gather?(facts: unknown): Held['parts'] | void;
   /** The last bytes of each file. */
   finish?(): Held['parts'];
 }

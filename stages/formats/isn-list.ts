@@ -28,9 +28,10 @@ export const isnList = defineFormat({
     };
     return {
       files: [{ location: to }],
+      holdsBack: binary,
       encode(kept) {
         for (const row of kept.rows) pending.push(kept.source.isns[row]);
-        return { parts: [drain(PER_RECORD)], rows: [kept.count], kept };
+        return { parts: [drain(binary ? PER_RECORD : 1)], rows: [kept.count], kept };
       },
       flush: () => ({ parts: [drain(1)], rows: [] }),
     };

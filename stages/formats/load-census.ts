@@ -12,13 +12,16 @@ export interface LoadFacts {
   highestIsn: number;
   longest: number;
   /** By descriptor, a 1 for each byte that its text has. */
-  characters: Uint8Array[];
+  characters: (Uint8Array | undefined)[];
 }
 
 const nothing = (): LoadFacts => ({ records: 0, bytes: 0, indexBytes: 0, highestIsn: 0, longest: 0, characters: [] });
 
+/** Beyond the first records, the indexes are estimated from one record in so many. */
+const [ALL_UP_TO, ONE_IN] = [100_000, 31];
+
 export class LoadCensus {
-  private facts = nothing();
+  readonly facts = nothing();
   private readonly descriptors: DescriptorCensus;
   private readonly order: SortOrderWatch;
   private readonly cursor = new Cursor();
@@ -28,33 +31,31 @@ export class LoadCensus {
     this.order = new SortOrderWatch(layout);
   }
 
-  count(batch: Batch): void {
-    const { facts, cursor, descriptors } = this;
-    const before = descriptors.total;
-    for (let record = 0; record < batch.count; record++) {
+  factsOf(batch: Batch): LoadFacts {
+    const { cursor, descriptors } = this;
+    const { count, starts, ends, isns, numbers } = batch;
+    const facts = { ...nothing(), records: count, characters: this.order.charactersOf(batch) };
+    for (let record = 0; record < count; record++) {
+      facts.bytes += ends[record] - starts[record];
+      facts.longest = Math.max(facts.longest, ends[record] - starts[record]);
+      facts.highestIsn = Math.max(facts.highestIsn, isns[record]);
+      const weight = numbers[record] <= ALL_UP_TO ? 1 : numbers[record] % ONE_IN === 0 ? ONE_IN : 0;
+      if (weight === 0) continue;
+      const before = descriptors.total;
       descriptors.count(point(cursor, batch, record));
-      this.order.watch(cursor);
-      facts.bytes += batch.ends[record] - batch.starts[record];
-      facts.longest = Math.max(facts.longest, batch.ends[record] - batch.starts[record]);
-      facts.highestIsn = Math.max(facts.highestIsn, cursor.isn);
+      facts.indexBytes += (descriptors.total - before) * weight;
     }
-    facts.records += batch.count;
-    facts.indexBytes += descriptors.total - before;
-    facts.characters = this.order.characters;
+    return facts;
   }
 
   add(more: LoadFacts): void {
     const { facts } = this;
     for (const key of ['records', 'bytes', 'indexBytes'] as const) facts[key] += more[key];
     for (const key of ['highestIsn', 'longest'] as const) facts[key] = Math.max(facts[key], more[key]);
-    more.characters.forEach(
-      (seen, at) => (facts.characters[at] = seen.map((flag, byte) => flag | facts.characters[at]?.[byte])),
-    );
+    this.order.add(more.characters);
   }
 
-  take(): LoadFacts {
-    const { facts } = this;
-    this.facts = nothing();
-    return facts;
+  warnings(): string[] {
+    return this.order.warnings();
   }
 }

@@ -12,7 +12,6 @@ import { beside, defineFormat, type FormatContext } from './format.js';
 import { LoadCensus, type LoadFacts } from './load-census.js';
 import { type LoadSteps, shellScript, windowsScript } from './load-scripts.js';
 import { framer, frameWriterFor, framingOptions, isnOption, nullIndicatorsOption, writesIsns } from './record-file.js';
-import { SortOrderWatch } from './sort-order.js';
 import { wholeRecords } from './tables.js';
 
 const STRUCTURES = {
@@ -97,16 +96,17 @@ export const load = defineFormat({
         { location: windowsAt },
       ],
       content: wholeRecords(layout),
+      holdsBack: chosen.framing === 'bdw',
       encode(batch) {
         const written = frame(build(batch));
-        measure.count(written);
-        return { parts: [writer.take()], rows: [written.count], kept: written };
+
+        return { parts: [writer.take()], rows: [written.count], kept: written, facts: measure.factsOf(written) };
       },
-      flush: () => ({ parts: [writer.take(true)], rows: [], facts: measure.take() }),
+      flush: () => ({ parts: [writer.take(true)], rows: [] }),
       gather: (facts: LoadFacts) => total.add(facts),
       finish() {
-        const size = total.take();
-        for (const warning of new SortOrderWatch(layout).warnings(size.characters)) context.warn(warning);
+        const size = total.facts;
+        for (const warning of total.warnings()) context.warn(warning);
         const steps: LoadSteps = {
           data: fileNameOf(context.to).replace(/\.gz$/i, ''),
           fdt: fileNameOf(fdtAt),

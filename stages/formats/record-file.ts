@@ -103,7 +103,8 @@ export function framer(writer: FrameWriter, layout: Layout, isns: boolean): (bat
   const head = Buffer.alloc(compressed ? 6 : isns ? 4 : 0);
   const little = layout.platform.byteOrder === 'little';
   const sift = siftUpTo(layout);
-  return (batch) =>
+  const usual = isns && !compressed && layout.limit === undefined;
+  const oneByOne = (batch: Batch) =>
     sift(batch, (record) => {
       const [start, end] = [batch.starts[record], batch.ends[record]];
       // COMPRESS numbers records that come without ISNs.
@@ -115,4 +116,6 @@ export function framer(writer: FrameWriter, layout: Layout, isns: boolean): (bat
       else if (isns) head.writeUInt32BE(isn);
       writer.write(head, batch.bytes, start, end);
     });
+  return (batch) =>
+    usual && writer.writeInPlace(batch.bytes, batch.starts, batch.ends, batch.isns, little) ? batch : oneByOne(batch);
 }

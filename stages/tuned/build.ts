@@ -26,9 +26,12 @@ enum Kind {
 /** What the kernel takes for a byte that needs the general path. It is a control character in every page. */
 const SPECIAL = 1;
 
+/** As in kernel/build.ts. It is the room for a length and an ISN, so that a batch can be framed where it lies. */
+export const GAP = 8;
+
 export interface Built {
   readonly bytes: Buffer;
-  /** Each record begins where the one before it ends. */
+  /** Each record begins GAP bytes after the one before it ends. */
   readonly ends: Int32Array;
   readonly index: ValueIndex;
   /** -1 for a record that is still to be built. */
@@ -76,7 +79,7 @@ export function tunedBuild(
   const fixed = kernel.top;
 
   return (batch) => {
-    const { count, values } = batch;
+    const { count, values, fleeting } = batch;
     if (!values || batch.bytes.length + values.slots.byteLength > LARGEST_BATCH) return undefined;
     ({ bytes } = batch);
     kernel.top = fixed;
@@ -96,9 +99,9 @@ export function tunedBuild(
     );
     const size = kernel.exports.build(address, from.fdt.items.length, count, frames, ends, kernel.top);
     return {
-      bytes: kernel.copyOfBytes(kernel.top, kernel.numbers(ends, count).at(-1) ?? 0),
+      bytes: kernel[fleeting ? 'bytes' : 'copyOfBytes'](kernel.top, kernel.numbers(ends, count).at(-1) ?? 0),
       ends: kernel.copyOfNumbers(ends, count),
-      index: new ValueIndex(kernel.copyOfNumbers(index, size)),
+      index: new ValueIndex(kernel[fleeting ? 'numbers' : 'copyOfNumbers'](index, size)),
       frames: kernel.copyOfNumbers(frames, count),
     };
   };

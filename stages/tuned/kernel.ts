@@ -31,6 +31,7 @@ interface Exports {
   ): void;
   build(steps: number, items: number, records: number, frames: number, ends: number, output: number): number;
   setKeys(from: number, records: number): void;
+  snappy(input: number, length: number, output: number): number;
   writeTable(ops: number, count: number, records: number, marks: number, output: number): void;
 }
 

@@ -41,13 +41,13 @@ export function tunedScan(layout: Layout): TunedScan | undefined {
   const fixed = kernel.top;
   const [counts, little] = [form === 'compressed' ? 0 : layout.counts, Number(layout.platform.byteOrder === 'little')];
 
-  return ({ bytes, count, starts, ends }) => {
+  return ({ bytes, count, starts, ends, fleeting }) => {
     if (bytes.length > LARGEST_BATCH) return undefined;
     kernel.top = fixed;
     const places = [kernel.put(starts), kernel.put(ends), kernel.reserve(count * 4), kernel.put(bytes)] as const;
     const size = kernel.exports.scan(steps, fdt.items.length, counts, little, count, ...places, kernel.top);
     return {
-      index: new ValueIndex(kernel.copyOfNumbers(kernel.top, size)),
+      index: new ValueIndex(fleeting ? kernel.numbers(kernel.top, size) : kernel.copyOfNumbers(kernel.top, size)),
       frames: kernel.copyOfNumbers(places[2], count),
     };
   };

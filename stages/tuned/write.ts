@@ -78,29 +78,34 @@ export function tunedEncoder(
     faults.clear();
     kernel.top = fixed;
     const [input, translation] = [kernel.put(bytes), kernel.reserve(bytes.length)];
-    if (main && count > 0) kernel.exports.translate(main, input, bytes.length, translation);
+    // For a few selected records, translating the whole batch does not pay.
+    const translated = count * 8 > batch.source.starts.length ? main : 0;
+    if (translated) kernel.exports.translate(main, input, bytes.length, translation);
     kernel.exports.setBatch(
       input,
       translation,
-      main,
+      translated,
       kernel.put(values.slots),
       kernel.put(values.frames),
       kernel.reserve(count * 16),
     );
-    kernel.exports.setKeys(kernel.put(byIsn ? Float64Array.from(batch.isns) : batch.numbers), count);
+    kernel.exports.setKeys(kernel.put(byIsn ? new Float64Array(batch.isns) : batch.numbers), count);
 
     const marksAt = kernel.reserve(count * 8);
     const written = programs.map((program): TableText => {
       kernel.exports.writeTable(program.address, program.count, count, marksAt, kernel.top);
-      const marks = kernel.numbers(marksAt, count * 2).slice();
+      const marks = kernel.copyOfNumbers(marksAt, count * 2);
       return { text: kernel.copyOfBytes(kernel.top, marks.at(-2) ?? 0), marks };
     });
 
     const records: number[] = [];
-    const kept = sift(batch, (record) => {
-      if (faults.size > 0 && faults.has(record)) throw faults.get(record) as Fault;
-      records.push(record);
-    });
+    const takesAll = faults.size === 0 && how.layout.limit === undefined;
+    const kept = takesAll
+      ? batch
+      : sift(batch, (record) => {
+          if (faults.has(record)) throw faults.get(record) as Fault;
+          records.push(record);
+        });
     const parts = written.map((table) =>
       kept.count === count ? { text: table.text, rows: table.marks.at(-1) ?? 0 } : partOf(table, records),
     );

@@ -1,13 +1,19 @@
 // npm run bench [-- --mb 400 --rounds 3 --only REGEX]. docs/performance.md has the method.
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { closeSync, createReadStream, mkdtempSync, openSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { stringify } from 'yaml';
 import { table } from '../../cli/terminal.js';
+import { loadJob } from '../../config/job.js';
+import { attempt } from '../../pipeline/run-job.js';
 import { CASES } from './cases.js';
+import { plainWay } from './plain-way.js';
+import { startService } from './services.js';
 import { generate, WORKLOADS } from './workloads.js';
 
 const { values: flags } = parseArgs({
@@ -17,106 +23,118 @@ const { values: flags } = parseArgs({
     only: { type: 'string', default: '' },
   },
 });
-const COMMAND = new URL('../../dist/cli/main.js', import.meta.url).pathname;
-const DIST = new URL('../../dist/', import.meta.url).href;
+const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const REPORT_MEMORY = "data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
 /** The general path is slow, so the outputs are compared on an input of this size. */
-const CHECKED_MB = 12;
+const CHECKED_MB = 6;
+const PLAIN_MB = 20;
 
 const folder = mkdtempSync(join(tmpdir(), 'adaflow-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-const out = join(folder, 'out');
+const [input, out] = [join(folder, 'in.uld'), join(folder, 'out')];
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+const wanted = (name) => new RegExp(flags.only, 'i').test(name);
 
-function timed(command, args, stdout = 'pipe') {
+async function timed(command, args, stdout = 'pipe') {
   const started = performance.now();
-  const result = spawnSync(command, args, { cwd: folder, stdio: ['ignore', stdout, 'pipe'], encoding: 'utf8' });
-  if (result.status !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${result.stderr}`);
-  return { seconds: (performance.now() - started) / 1000, stdout: result.stdout };
+  // A process begins with the memory peak of the one that started it, so a small one stands between.
+  const child = spawn('sh', ['-c', '"$@"; exit', 'sh', command, ...args], {
+    cwd: folder,
+    stdio: ['ignore', stdout, 'pipe'],
+  });
+  const printed = { stdout: '', stderr: '' };
+  for (const name of Object.keys(printed)) child[name]?.on('data', (text) => (printed[name] += text));
+  const [status] = await once(child, 'close');
+  if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${printed.stderr}`);
+  return { seconds: (performance.now() - started) / 1000, mib: Math.round(Number(printed.stdout) / 1024) };
 }
 
-function iconv() {
+async function iconv() {
   const file = openSync(join(folder, 'iconv.txt'), 'w');
-  const { seconds } = timed('iconv', ['-f', 'IBM037', '-t', 'UTF-8', 'in.uld'], file);
+  const { seconds } = await timed('iconv', ['-f', 'IBM037', '-t', 'UTF-8', 'in.uld'], file);
   closeSync(file);
   rmSync(join(folder, 'iconv.txt'));
   return seconds;
 }
 
-function adaflow(args) {
+function adaflow(args = []) {
   rmSync(out, { recursive: true, force: true });
-  const { seconds, stdout } = timed('node', [
-    '--import',
-    REPORT_MEMORY,
-    COMMAND,
-    'run',
-    'job.yaml',
-    '--quiet',
-    ...args,
-  ]);
-  return { seconds, mib: Math.round(Number(stdout) / 1024) };
+  return timed('node', ['--import', REPORT_MEMORY, COMMAND, 'run', 'job.yaml', '--quiet', ...args]);
 }
 
-async function digest() {
+function takeDigest() {
   const hash = createHash('sha256');
-  for (const name of readdirSync(out).sort())
-    for await (const chunk of createReadStream(join(out, name))) hash.update(chunk);
+  for (const name of readdirSync(out).sort()) hash.update(readFileSync(join(out, name)));
   rmSync(out, { recursive: true });
   return hash.digest('hex');
 }
 
 let made;
-function prepare({ workload = 'employees', shuffled = false }, mb) {
-  const wanted = `${workload} ${shuffled} ${mb}`;
-  if (made !== wanted) generate(WORKLOADS[workload], join(folder, 'in'), mb * 1e6, shuffled);
-  made = wanted;
-}
-
-function writeJob({ job }) {
+function prepare({ workload = 'employees', shuffled = false, job }, mb) {
+  const description = `${workload} ${shuffled} ${mb}`;
+  if (made !== description) generate(WORKLOADS[workload], join(folder, 'in'), mb * 1e6, shuffled);
+  made = description;
   writeFileSync(
     join(folder, 'job.yaml'),
-    stringify({ ...job, input: { from: 'in.uld', fdt: 'in.fdt', codepage: 37 } }),
+    stringify({ ...job, input: { from: 'in.uld', fdt: 'in.fdt', codepage: 37, ...job.input } }),
   );
 }
 
-const cases = CASES.filter(({ name }) => new RegExp(flags.only, 'i').test(name));
-for (const one of cases) {
+const cases = CASES.filter(({ name }) => wanted(name));
+for (const one of cases.filter(({ server }) => !server)) {
   prepare(one, CHECKED_MB);
-  writeJob(one);
-  adaflow(one.args ?? []);
-  const tuned = await digest();
-  timed('node', [
-    '--input-type=module',
-    '-e',
-    `(await import('${DIST}pipeline/run-job.js')).attempt(await (await import('${DIST}config/job.js')).loadJob('job.yaml'), { general: true })`,
-  ]);
-  if (tuned !== (await digest())) throw new Error(`${one.name}: the tuned path and the general path differ.`);
+  await adaflow(one.args);
+  const tuned = takeDigest();
+  await attempt(await loadJob(join(folder, 'job.yaml')), { general: true });
+  if (tuned !== takeDigest()) throw new Error(`${one.name}: the tuned path and the general path differ.`);
 }
 console.log(
-  `The tuned and the general path wrote the same bytes. Node ${process.version}, ${cpus().length} x ${cpus()[0].model}.`,
+  `The tuned and the general path wrote the same files. Node ${process.version}, ${cpus().length} x ${cpus()[0].model}.`,
 );
 
 const rows = [['Job', 'MB', 'iconv s', 'adaflow s', 'ratio', 'MB/s', 'MiB']];
-for (const one of cases) {
-  const mb = Number(flags.mb) * (one.times ?? 1);
-  prepare(one, mb);
-  writeJob(one);
-  const pairs = Array.from({ length: one.times > 1 ? 1 : Number(flags.rounds) }, () => ({
-    base: iconv(),
-    ...adaflow(one.args ?? []),
-  }));
+function report(name, mb, pairs) {
   const [base, seconds, ratio] = [(pair) => pair.base, (pair) => pair.seconds, (pair) => pair.seconds / pair.base].map(
     (of) => median(pairs.map(of)),
   );
   rows.push([
-    one.name,
+    name,
     mb,
     base.toFixed(2),
     seconds.toFixed(2),
     ratio.toFixed(2),
     Math.round(mb / seconds),
-    Math.max(...pairs.map(({ mib }) => mib)),
+    Math.max(...pairs.map(({ mib }) => mib)) || '',
   ]);
   console.error(rows.at(-1).join('  '));
 }
+
+if (wanted('The plain way')) {
+  prepare({ job: { outputs: [{ to: 'out/x.csv', header: false }] } }, PLAIN_MB);
+  await adaflow();
+  const [ours, base, started] = [takeDigest(), await iconv(), performance.now()];
+  await plainWay(WORKLOADS.employees.list, input, out);
+  report('The plain way', PLAIN_MB, [{ base, seconds: (performance.now() - started) / 1000 }]);
+  if (ours !== takeDigest()) throw new Error('The plain way wrote other bytes.');
+}
+
+for (const one of cases) {
+  const mb = Number(flags.mb) * (one.times ?? 1);
+  prepare(one, mb);
+  const server = one.server && (await startService(one.server, input));
+  process.env.SERVER = server?.url;
+  const pairs = [];
+  while (pairs.length < (one.times > 1 || server ? 1 : Number(flags.rounds)))
+    pairs.push({ base: await iconv(), ...(await adaflow(one.args)) });
+  await server?.stop();
+  report(one.name, mb, pairs);
+}
 console.log(table(rows));
+
+if (wanted('A small job')) {
+  prepare(CASES[0], 0.01);
+  const pairs = [];
+  while (pairs.length < 9) pairs.push([(await adaflow()).seconds, (await timed('node', ['-e', ''])).seconds]);
+  const [job, node] = [0, 1].map((at) => median(pairs.map((pair) => pair[at])).toFixed(2));
+  console.log(`A small job takes ${job} s, and Node doing nothing ${node} s.`);
+}

@@ -195,7 +195,8 @@ describe.each(SERVERS)('on %s', (name, start) => {
     expect(asked).toEqual([0, 1].map(() => ['aws:kms', 'alias/extracts']));
   });
 
-  test('a part that is larger than memory allows goes through a work file', async () => {
+  // fauxqs takes no request of this size.
+  test.skipIf(name === 'fauxqs')('a part that is larger than memory allows goes through a work file', async () => {
     const s3 = await bucket({});
     const bytes = Buffer.alloc(21 * 2 ** 20, randomBytes(1000).toString('hex').slice(1));
     const upload = await new Upload(await connect({ endpoint: server.url }), s3.at('x'), () => 19 * 2 ** 20).begin();

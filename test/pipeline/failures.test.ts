@@ -41,7 +41,7 @@ test.each([
     'an output that cannot be written',
     { 'job.yaml': { ...JOB, outputs: [...JOB.outputs, { to: 'in.dat/x.csv' }] } },
     20,
-    /Cannot write in.dat\/x.csv/,
+    /Cannot write in in.dat: a part of its path/,
   ],
   [
     'an output over an input',
@@ -92,6 +92,7 @@ describe('with rejects', () => {
           index: 1,
           code: 'bad-packed',
           response: 52,
+          reading: { kind: 'compressed', framing: 'rdw', unload_layout: 'A', counts: 1 },
           message: expect.any(String),
           hex: BAD_DIGIT.toString('hex', offset + 4, offset + BAD_DIGIT.readUInt16BE(offset)),
         },

@@ -1,3 +1,4 @@
+import { DuckDBInstance } from '@duckdb/node-api';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -155,6 +156,37 @@ test('the two paths agree on damaged records too, and on what they reject', asyn
       expect(await written(false)).toEqual(await written(true));
     }),
     seeded(120),
+  );
+});
+
+test("Parquet has the same bytes on both paths, and DuckDB finds the records' values in it", async () => {
+  const duck = await (await DuckDBInstance.create()).connect();
+  const outputs = [
+    { to: 'x.parquet', round: true },
+    { to: 'out/x.parquet', round: true, stages: [{ strip: { repeat: 'tables' } }] },
+  ];
+  // DuckDB hands decimals over as doubles. typed-targets.test.ts compares all their digits.
+  const same = (value, wanted) =>
+    Array.isArray(wanted)
+      ? value.length === wanted.length && wanted.every((one, at) => same(value[at], one))
+      : wanted !== null && typeof wanted === 'object'
+        ? Object.keys(wanted).every((key, at) => same(Object.values(value)[at], wanted[key]))
+        : value === wanted ||
+          (Buffer.isBuffer(value) && value.toString('hex') === wanted) ||
+          (typeof value !== 'string' &&
+            value !== null &&
+            wanted !== null &&
+            Math.abs(Number(value) - wanted) <= Math.abs(wanted) * 1e-15);
+  await fc.assert(
+    fc.asyncProperty(randomFile, async (file) => {
+      const data = join([fdtRecord(file.list), unloadOf(file)]);
+      const job = { input: { unload_layout: 'A' }, outputs: [...outputs, { to: 'x.jsonl' }] };
+      const [tuned, general] = [await run(file, data, job), await run(file, data, job, { general: true })];
+      expect([tuned.hex('x.parquet'), tuned.contents()]).toEqual([general.hex('x.parquet'), general.contents()]);
+      const rows = (await duck.runAndReadAll(`FROM '${tuned.at('x.parquet')}'`)).getRowObjectsJS();
+      expect(same(rows, tuned.json('x.jsonl')), tuned.text('x.jsonl')).toBe(true);
+    }),
+    seeded(60),
   );
 });
 

@@ -75,12 +75,12 @@ test('blocked inputs are cut between blocks, and records keep their numbers', as
   );
   const folder = new Folder({ 'in.fdt': '1,AA,4,A', 'a.dat': file, 'b.dat': file });
   const { summary } = await folder.run({
-    input: { from: '*.dat', fdt: 'in.fdt', codepage: 37 },
+    input: { from: '*.dat', framing: 'bdw', fdt: 'in.fdt', codepage: 37 },
     stages: [{ strip: { fields: ['RECORD', 'AA'] } }],
     outputs: [{ to: 'x.jsonl' }],
     shards: { size: 500 },
   });
-  expect(summary.shards.total).toBeGreaterThan(4);
+  expect(summary.shards.total, summary.error).toBeGreaterThan(4);
   expect(folder.json('x.jsonl')).toEqual(
     Array.from({ length: 1800 }, (_, at) => ({ RECORD: at + 1, AA: String(at % 900) })),
   );

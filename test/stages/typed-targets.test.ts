@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { spawnSync } from 'node:child_process';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -106,7 +107,7 @@ describe('CSV, JSON Lines, Parquet and PostgreSQL', () => {
 test('Parquet of several row groups has every row, and none of a rejected record', async () => {
   const list = [field('AA', 0, 'A', 'LA'), field('AB', 4, 'P', 'MU', 'DT=E(NATDATE)')];
   const records = Array.from({ length: 1200 }, (_, at) => ({
-    AA: `${at + 1}`.padEnd(16_000, 'x'),
+    AA: `${at + 1}x${createHash('shake256', { outputLength: 11_900 }).update(String(at)).digest('base64')}`,
     AB: [730_484n, at === 700 ? 1n : 0n],
   }));
   const outputs = [{ to: 'x.parquet', stages: [{ strip: { repeat: 'tables' } }] }];
@@ -114,7 +115,9 @@ test('Parquet of several row groups has every row, and none of a rejected record
   const file = `'${folder.at('x.parquet')}'`;
   expect(await duckRows(`SELECT count(DISTINCT row_group_id) > 1 FROM parquet_metadata(${file})`)).toEqual([[true]]);
   expect(
-    await duckRows(`SELECT count(*), count(*) FILTER (rtrim(AA, 'x') = ISN::VARCHAR AND ISN <> 701) FROM ${file}`),
+    await duckRows(
+      `SELECT count(*), count(*) FILTER (split_part(AA, 'x', 1) = ISN::VARCHAR AND ISN <> 701) FROM ${file}`,
+    ),
   ).toEqual([['1199', '1199']]);
   expect(await duckRows(`SELECT count(*), count(AB) FROM '${folder.at('x.AB.parquet')}'`)).toEqual([['2398', '1199']]);
 });

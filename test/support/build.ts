@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
 
 export default function build() {
-  execFileSync(process.execPath, ['scripts/build.js', '--noCheck'], { stdio: 'inherit' });
+  execFileSync(process.execPath, ['scripts/build.js', '--quick'], { stdio: 'inherit' });
 }

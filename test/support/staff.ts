@@ -48,7 +48,7 @@ export function crowd(count, bad = []) {
   const records = Array.from({ length: count }, (_, at) => {
     const record = Buffer.from(kinds[bad.includes(at) ? 0 : at % 3]);
     record.writeUInt32BE(at + 1, 6);
-    if (bad.includes(at)) record[record.indexOf(Buffer.of(0x71, 0x69))] = 0xaa;
+    if (bad.includes(at)) record[record.indexOf(Buffer.of(0x16, 0x94), 10)] = 0xaa;
     return record;
   });
   return Buffer.concat([fdtRecord(STAFF), ...records]);

@@ -102,6 +102,7 @@ export const flat = defineFormat({
         ...copybooks,
       ],
       content: { layout, tables },
+      holdsBack: chosen.framing === 'bdw',
       encode(batch) {
         const rows = tables.map(() => 0);
         const kept = sift(batch, (record) => {

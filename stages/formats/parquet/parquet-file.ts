@@ -1,75 +1,71 @@
-// One Parquet file, a row group at a time. A group is written as if the file began with it, so that groups can be made
-// anywhere; `place` then moves its offsets to where it really is.
+// One Parquet file: pages gathered into row groups, and the footer that says where they are.
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
-import type { Cursor } from '../../../adabas/records/value-index.js';
-import type { Row } from '../tables.js';
-import type { ParquetColumn } from './schema.js';
+import type { Pages } from './pages.js';
+import type { Leaf } from './schema.js';
 
-export type RowGroup = ParquetWriter['row_groups'][number];
+type RowGroup = ParquetWriter['row_groups'][number];
 
 export const MAGIC = Buffer.from('PAR1');
 
 export class ParquetFile {
-  /** By column, the values that wait for their group. */
-  private values: unknown[][];
-  private readonly schema: SchemaElement[];
+  /** Bytes that wait for their row group. */
+  held = 0;
+  private waiting: Pages[] = [];
   private readonly groups: RowGroup[] = [];
-  private size = 0n;
+  private size = MAGIC.length;
 
-  constructor(private readonly columns: readonly ParquetColumn[]) {
-    this.values = columns.map(() => []);
-    this.schema = [{ name: 'root', num_children: columns.length }, ...columns.flatMap(({ schema }) => schema)];
+  constructor(
+    private readonly schema: SchemaElement[],
+    private readonly leaves: readonly Leaf[],
+  ) {}
+
+  add(pages: Pages): void {
+    if (pages.rows === 0) return;
+    this.waiting.push(pages);
+    this.held += pages.bytes.length + this.leaves.length * 24;
   }
 
-  get rows(): number {
-    return this.values[0].length;
-  }
-
-  readonly addRow = (cursor: Cursor, row: Row): void => {
-    this.columns.forEach(({ read }, at) => this.values[at].push(read(cursor, row)));
-  };
-
-  /** Takes back the rows of a record that was rejected. */
-  cutTo(rows: number): void {
-    for (const values of this.values) values.length = rows;
-  }
-
-  takeGroup(): { bytes: Buffer; group: RowGroup } | undefined {
-    if (this.rows === 0) return undefined;
-    const { writer, take } = this.open();
-    const columnData = this.columns.map(({ name }, at) => ({ name, data: this.values[at], offsetIndex: false }));
-    void writer.write({ columnData, rowGroupSize: this.rows });
-    this.values = this.columns.map(() => []);
-    return { bytes: take(), group: writer.row_groups[0] };
-  }
-
-  place(group: RowGroup): void {
-    for (const column of group.columns) {
-      const { meta_data: meta } = column;
-      column.file_offset += this.size;
-      if (meta) meta.data_page_offset += this.size;
-      if (meta?.dictionary_page_offset !== undefined) meta.dictionary_page_offset += this.size;
-    }
-    this.size += group.total_compressed_size ?? 0n;
-    this.groups.push(group);
-  }
-
-  footer(): Buffer {
-    const { writer, take } = this.open();
-    writer.row_groups = this.groups;
-    writer.num_rows = this.groups.reduce((sum, group) => sum + group.num_rows, 0n);
-    void writer.finish();
-    return take();
-  }
-
-  private open(): { writer: ParquetWriter; take: () => Buffer } {
-    const bytes = new ByteWriter();
-    const writer = new ParquetWriter({
-      writer: bytes,
-      schema: this.schema,
-      statisticsTruncateLength: 32,
-      createdBy: 'adaflow',
+  takeGroup(): Buffer {
+    const { waiting } = this;
+    const total = (of: (pages: Pages) => number) => waiting.reduce((sum, pages) => sum + of(pages), 0);
+    const group = Buffer.allocUnsafeSlow(total(({ bytes }) => bytes.length));
+    if (waiting.length === 0) return group;
+    let at = 0;
+    const columns = this.leaves.map(({ path, type }, leaf): RowGroup['columns'][number] => {
+      const start = at;
+      for (const { bytes, ends } of waiting) {
+        const page = bytes.subarray(ends[leaf - 1] ?? 0, ends[leaf]);
+        group.set(page, at);
+        at += page.length;
+      }
+      const offset = BigInt(this.size + start);
+      return {
+        file_offset: offset,
+        meta_data: {
+          type: type.type ?? 'BYTE_ARRAY',
+          encodings: ['PLAIN', 'RLE'],
+          path_in_schema: path,
+          codec: 'SNAPPY',
+          num_values: BigInt(total(({ entries }) => entries[leaf])),
+          total_uncompressed_size: BigInt(total(({ sizes }) => sizes[leaf])),
+          total_compressed_size: BigInt(at - start),
+          data_page_offset: offset,
+        },
+      };
     });
-    return { writer, take: () => Buffer.from(bytes.getBytes().subarray(MAGIC.length)) };
+    const uncompressed = columns.reduce((sum, column) => sum + (column.meta_data?.total_uncompressed_size ?? 0n), 0n);
+    this.groups.push({ columns, total_byte_size: uncompressed, num_rows: BigInt(total(({ rows }) => rows)) });
+    [this.waiting, this.held, this.size] = [[], 0, this.size + at];
+    return group;
+  }
+
+  /** The last row group and the footer. */
+  end(): Buffer {
+    const [group, bytes] = [this.takeGroup(), new ByteWriter()];
+    const writer = new ParquetWriter({ writer: bytes, schema: this.schema, createdBy: 'adaflow' });
+    writer.row_groups = this.groups;
+    writer.num_rows = this.groups.reduce((sum, { num_rows: rows }) => sum + rows, 0n);
+    void writer.finish();
+    return Buffer.concat([group, bytes.getBytes().subarray(MAGIC.length)]);
   }
 }

@@ -1,17 +1,16 @@
 import { z } from 'zod';
 import { JobError } from '../../../adabas/errors.js';
+import { Fault } from '../../../adabas/fault.js';
 import { Notes } from '../../../adabas/notes.js';
-import { Cursor } from '../../../adabas/records/value-index.js';
-import { point } from '../../batch.js';
-import { defineFormat, type Held, siftUpTo } from '../format.js';
+import { defineFormat, siftUpTo } from '../format.js';
 import { emptyOption, showing } from '../shown.js';
-import { locationsOf, needsOfTables, rowWalker, tablesOf } from '../tables.js';
+import { locationsOf, needsOfTables, tablesOf } from '../tables.js';
 import { typed, typedOptions } from '../typed.js';
-import type { RowGroup } from './parquet-file.js';
-import { parquetColumns } from './schema.js';
+import type { Pages } from './pages.js';
+import { schemaOf } from './schema.js';
 
-/** A row group ends at so many bytes of records and of their value index. Its values are JavaScript objects until then. */
-const GROUP_SIZE = 8 * 1024 * 1024;
+/** Once an output's files hold back so many compressed bytes, the one with the most writes a row group. */
+const GROUP_SIZE = 16 * 1024 * 1024;
 
 export const parquet = defineFormat({
   name: 'parquet',
@@ -21,25 +20,18 @@ export const parquet = defineFormat({
   async plan(options, layout, context) {
     if (/\.gz$/i.test(context.to))
       throw new JobError('Parquet is compressed already, and no reader takes it in gzip.', ['to']);
-    const { MAGIC, ParquetFile } = await import('./parquet-file.js');
+    const [{ MAGIC, ParquetFile }, { PageWriter }] = await Promise.all([
+      import('./parquet-file.js'),
+      import('./pages.js'),
+    ]);
     const tables = tablesOf(layout, 'json');
     const locations = locationsOf(tables, context.to);
     const notes = new Notes();
     const how = typed(showing(layout, options.empty, notes), options);
-    const files = tables.map((table) => new ParquetFile(parquetColumns(table, how)));
-    const walkers = tables.map((table, at) => rowWalker(table, layout, files[at].addRow));
-    const [sift, cursor] = [siftUpTo(layout), new Cursor()];
-    let held = 0;
-
-    const flush = (): Held<(RowGroup | undefined)[]> => {
-      held = 0;
-      const groups = files.map((file) => file.takeGroup());
-      return {
-        parts: groups.map((one) => one?.bytes),
-        rows: groups.map((one) => Number(one?.group.num_rows ?? 0)),
-        facts: groups.map((one) => one?.group),
-      };
-    };
+    const schemas = tables.map((table) => schemaOf(table, how, context.general));
+    const files = schemas.map(({ schema, leaves }) => new ParquetFile(schema, leaves));
+    const writers = tables.map((table, at) => new PageWriter(table, schemas[at].leaves, layout));
+    const sift = siftUpTo(layout);
     return {
       notes,
       files: tables.map(({ columns }, at) => ({
@@ -49,23 +41,24 @@ export const parquet = defineFormat({
       })),
       content: { layout, tables },
       encode(batch) {
+        const faults = new Map<number, Fault>();
+        let pages = writers.map((writer) => writer.write(batch, faults));
         const kept = sift(batch, (record) => {
-          const before = files.map(({ rows }) => rows);
-          try {
-            for (const walk of walkers) walk(point(cursor, batch, record));
-          } catch (error) {
-            files.forEach((file, at) => file.cutTo(before[at]));
-            throw error;
-          }
+          if (faults.size > 0 && faults.has(record)) throw faults.get(record) as Fault;
         });
-        if (kept.count > 0)
-          held +=
-            ((batch.bytes.length + (batch.values?.slots.byteLength ?? 0)) * kept.count) / batch.source.starts.length;
-        return { parts: [], rows: [], ...(held >= GROUP_SIZE && flush()), kept };
+        if (kept !== batch) {
+          notes.take();
+          pages = writers.map((writer) => writer.write(kept, faults));
+        }
+        return { parts: pages.map(() => Buffer.alloc(0)), rows: pages.map(({ rows }) => rows), facts: pages, kept };
       },
-      flush,
-      gather: (groups: (RowGroup | undefined)[]) => groups.forEach((group, at) => group && files[at].place(group)),
-      finish: () => files.map((file) => file.footer()),
+      gather(pages: Pages[]) {
+        files.forEach((file, at) => file.add(pages[at]));
+        if (files.reduce((sum, { held }) => sum + held, 0) < GROUP_SIZE) return [];
+        const fullest = files.reduce((a, b) => (b.held > a.held ? b : a));
+        return files.map((file) => (file === fullest ? file.takeGroup() : undefined));
+      },
+      finish: () => files.map((file) => file.end()),
     };
   },
 });

@@ -1,0 +1,105 @@
+// Shares a job's batches out among threads. The main thread reads and writes, and converts whatever the others have no
+// room for, so it never waits for a thread to start.
+import { availableParallelism } from 'node:os';
+import { flow, type Take } from '../flow.js';
+import { allSteps, type Plan } from '../plan.js';
+import { Source } from '../source.js';
+import { converter } from './converter.js';
+import type { Results } from './messages.js';
+import { sizeOfSeen } from './recorder.js';
+import { Thread } from './thread.js';
+
+/** A smaller input is done before a thread has started. */
+const WORKERS_FROM = 32 * 2 ** 20;
+/** Each thread takes about 60 MiB. */
+const USUAL_MOST = 4;
+/** Each thread would hold its own copy of a longer key list. */
+const MOST_SEEN = 40 * 2 ** 20;
+/** Portions that a thread is given ahead, so that it has work while the main thread is busy. */
+const AHEAD = 4;
+
+/** Why the job runs on one thread, whatever `--workers` says. */
+export function oneThreadReason(plan: Plan): string | undefined {
+  const step = allSteps(plan).find(({ sequential }) => sequential);
+  if (step) return `for ${step.name}, ${step.sequential}`;
+  if (plan.outputs.some(({ encoder }) => encoder.holdsBack)) return 'an output gathers its records in blocks';
+  return sizeOfSeen(plan.seen) > MOST_SEEN ? 'its key lists or its first records are large' : undefined;
+}
+
+/** As `flow`, on as many threads as the job allows and its input is worth. */
+export async function convertAll(plan: Plan, source: Source, take: Take, signal?: AbortSignal): Promise<number> {
+  const { job, seen } = plan;
+  const { general, workers = Math.min(availableParallelism(), USUAL_MOST), workersFrom = WORKERS_FROM } = plan.options;
+  const { text, input } = job;
+  const size = source.size;
+  if (!text || (size ?? Infinity) < workersFrom || oneThreadReason(plan)) return flow(plan, source, take, signal);
+
+  const here = converter(plan);
+  const threads: Thread[] = [];
+  const writer = new InOrder(take, workers * AHEAD * 2);
+  let [read, bytes] = [0, 0];
+  const work = async () => {
+    for await (const batches of source.portions()) {
+      signal?.throwIfAborted();
+      for (const { tally } of batches) read += tally.read;
+      bytes += batches.at(0)?.bytes.length ?? 0;
+      if ((size ?? bytes) >= workersFrom)
+        while (threads.length < workers - 1) threads.push(new Thread({ text, input, seen, general }));
+      for (const { failure } of threads) if (failure) throw failure;
+      // A failure of the input keeps its class only on this thread.
+      const free =
+        batches.length === 0 || batches[0].tally.failure ? undefined : threads.find(({ load }) => load < AHEAD);
+      await writer.add(free ? free.convert(batches) : Promise.resolve(await here(batches)));
+    }
+    await writer.end();
+  };
+  try {
+    await Promise.race([work(), writer.failed, aborted(signal)]);
+    return read;
+  } finally {
+    writer.stop();
+    await Promise.all(threads.map((thread) => thread.close()));
+  }
+}
+
+/** An input that has stalled must not keep a run from stopping. */
+function aborted(signal?: AbortSignal): Promise<never> {
+  return new Promise((_, reject) =>
+    signal?.addEventListener('abort', () => reject(signal.reason as Error), { once: true }),
+  );
+}
+
+/** Hands results on in the order in which they were asked for. */
+class InOrder {
+  private readonly written: Promise<void>[] = [];
+  private stopped = false;
+  private fail?: (error: unknown) => void;
+  readonly failed = new Promise<never>((_, reject) => (this.fail = reject));
+
+  constructor(
+    private readonly take: Take,
+    private readonly most: number,
+  ) {}
+
+  /** Waits while too much is unwritten, which bounds the memory. */
+  async add(results: Promise<Results>): Promise<void> {
+    results.catch(() => undefined);
+    const write = async (before?: Promise<void>) => {
+      await before;
+      for (const all of await results)
+        for (const [at, encoded] of all.entries()) if (!this.stopped) await this.take(at, encoded);
+    };
+    const done = write(this.written.at(-1));
+    done.catch(this.fail);
+    if (this.written.push(done) > this.most) await this.written.shift();
+    if (this.stopped) throw new Error('The run has ended.');
+  }
+
+  async end(): Promise<void> {
+    await this.written.at(-1);
+  }
+
+  stop(): void {
+    this.stopped = true;
+  }
+}

@@ -1,0 +1,29 @@
+import { BatchTransform } from '../../stages/batch-transform.js';
+import type { Batch } from '../../stages/batch.js';
+import type { Encoded } from '../../stages/formats/format.js';
+import type { Step } from '../chain.js';
+import { share } from '../fan-out.js';
+import { encoding } from '../flow.js';
+import type { Plan } from '../plan.js';
+import type { Results } from './messages.js';
+
+/** Takes batches through all stages and encoders of a plan whose stages keep nothing from one batch to the next. */
+export function converter(plan: Plan): (batches: readonly Batch[]) => Promise<Results> {
+  const encoders = plan.outputs.map((output) => encoding(output, plan.manifest !== undefined));
+  return async (batches) => {
+    const results: Results = [];
+    for (const batch of batches) {
+      const shared = await through(plan.steps, { ...batch, fleeting: true });
+      const encoded: Encoded[] = [];
+      for (const [at, { bit, steps }] of plan.outputs.entries())
+        encoded.push(await encoders[at].apply(await through(steps, share(shared, bit, at === 0))));
+      results.push(encoded);
+    }
+    return results;
+  };
+}
+
+async function through(steps: readonly Step[], batch: Batch): Promise<Batch> {
+  for (const { transform } of steps) batch = await (transform as BatchTransform).apply(batch);
+  return batch;
+}

@@ -1,0 +1,66 @@
+import type { MessagePort } from 'node:worker_threads';
+import type { JobText } from '../../config/job.js';
+import { type Batch, plainTally, type Tally } from '../../stages/batch.js';
+import type { Encoded } from '../../stages/formats/format.js';
+import type { InputOptions } from '../../stages/input-options.js';
+import type { Seen } from './recorder.js';
+// What goes between threads. Large buffers are handed over and not copied, and a Buffer arrives as a plain Uint8Array.
+
+export interface Setup {
+  readonly text: JobText;
+  /** The job's own, once `each` has been applied. */
+  readonly input: InputOptions;
+  readonly seen: Seen;
+  readonly general?: boolean;
+}
+
+/** By batch, and then by output. */
+export type Results = Encoded[][];
+
+export type Answer = 'ready' | { readonly results: Results } | { readonly exitCode: number; readonly message: string };
+
+export function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
+}
+
+/** Smaller ones may lie in Node's pool, and are as quickly copied. */
+const LEAST_HANDED_OVER = 16 * 1024;
+
+function buffersOf(views: readonly (ArrayBufferView | undefined)[]): ArrayBuffer[] {
+  const large = views.flatMap((view) =>
+    view && view.byteLength >= LEAST_HANDED_OVER ? [view.buffer as ArrayBuffer] : [],
+  );
+  return [...new Set(large)];
+}
+
+export function sendBatches(port: Pick<MessagePort, 'postMessage'>, batches: readonly Batch[]): void {
+  const plain = batches.map((batch) => ({ ...batch, tally: plainTally(batch.tally) }));
+  port.postMessage(plain, buffersOf(batches.map(({ bytes }) => bytes)));
+}
+
+export function receivedBatches(batches: readonly Batch[]): Batch[] {
+  return batches.map((batch) => {
+    const bytes = asBuffer(batch.bytes);
+    return { ...batch, bytes, source: { ...batch.source, bytes }, tally: receivedTally(batch.tally) };
+  });
+}
+
+export function sendResults(port: MessagePort, results: Results): void {
+  const plain = results.map((all) => all.map((encoded) => ({ ...encoded, tally: plainTally(encoded.tally) })));
+  port.postMessage({ results: plain } satisfies Answer, buffersOf(results.flat().flatMap(({ parts }) => parts)));
+}
+
+export function receivedResults(results: Results): Results {
+  return results.map((all) =>
+    all.map((encoded) => ({
+      ...encoded,
+      parts: encoded.parts.map((part) => part && asBuffer(part)),
+      others: encoded.others?.map((other) => ({ ...other, bytes: asBuffer(other.bytes) })),
+      tally: receivedTally(encoded.tally),
+    })),
+  );
+}
+
+function receivedTally(tally: Tally): Tally {
+  return { ...tally, rejects: tally.rejects.map((reject) => ({ ...reject, record: asBuffer(reject.record) })) };
+}

@@ -1,0 +1,87 @@
+import { expect, test, vi } from 'vitest';
+import { loadJob } from '../../config/job.js';
+import { attempt } from '../../pipeline/run-job.js';
+import { Thread } from '../../pipeline/threads/thread.js';
+import { Folder, until } from '../support/folder.js';
+import { crowd, STAFF_FDT, STAFF_INPUT } from '../support/staff.js';
+
+const DATA = crowd(120_000, [7, 50_000, 90_001, 119_999]);
+const JOB = {
+  input: { ...STAFF_INPUT, codepage: undefined },
+  stages: [{ route: { some: "AL <> 'F'", all: 'ISN > 9' } }],
+  outputs: [
+    { to: 'out/x.csv', route: 'some' },
+    { to: 'out/y.jsonl.gz', stages: [{ strip: { fields: ['RECORD', 'NAME', 'AQ'], where: "NAME like 'M%'" } }] },
+    { to: 'out/z.cmpin' },
+    { to: 'out/p.parquet' },
+  ],
+  rejects: { to: 'out/rejects.jsonl' },
+  manifest: 'manifest.json',
+};
+
+/** `sent` counts the portions that went to other threads. They are given the time to start. */
+async function run(folder, workers, workersFrom = 1) {
+  const sent = vi.spyOn(Thread.prototype, 'convert');
+  const asked = vi.spyOn(Thread.prototype, 'load', 'get');
+  const job = await loadJob(folder.at('job.yaml'));
+  const inputs = job.storage.inputs.bind(job.storage);
+  job.storage.inputs = async (pattern) =>
+    (await inputs(pattern)).map((file) => ({
+      ...file,
+      async *read(...range) {
+        for await (const chunk of file.read(...range)) {
+          yield chunk;
+          await until(() => asked.mock.contexts.every((thread) => thread.ready || thread.failure));
+        }
+      },
+    }));
+  const { summary } = await attempt(job, { workers, workersFrom });
+  const portions = sent.mock.calls.length;
+  vi.restoreAllMocks();
+  return { sent: portions, summary: { ...summary, started: '', seconds: 0 } };
+}
+
+const site = (job, data = DATA) => new Folder({ 'in.fdt': STAFF_FDT, 'in.dat': data, 'job.yaml': job });
+
+test('three threads write the bytes, rejects, counts and totals of one', async () => {
+  const folder = site(JOB);
+  const results = [];
+  for (const [workers, from] of [
+    [1, Infinity],
+    [1, 1],
+    [3, 1],
+  ]) {
+    const { sent, summary } = await run(folder, workers, from);
+    expect(sent > 5).toBe(workers > 1);
+    results.push([summary, JSON.parse(folder.text('manifest.json')).outputs, folder.text('out/rejects.jsonl')]);
+  }
+  expect(results[0][0]).toMatchObject({ read: 120_000, rejected: 4 });
+  expect(results.slice(1)).toEqual([results[0], results[0]]);
+});
+
+test.each([
+  [
+    'a bad record',
+    DATA.subarray(0, -100),
+    { rejects: { to: 'out/r.jsonl', max: 2 } },
+    /more than the 2 bad records.*\n.*record 8 /,
+  ],
+  ['a cut-off file', DATA.subarray(0, -3), {}, /record 120,000 .* The file ends/],
+])('%s stops three threads as it stops one', async (_, data, keys, message) => {
+  const folder = site({ ...JOB, ...keys }, data);
+  const [one, three] = [await run(folder, 1), await run(folder, 3)];
+  expect([three.summary.exit_code, three.summary.error, folder.list('out')]).toEqual([8, one.summary.error, []]);
+  expect(three.summary.error).toMatch(message);
+});
+
+test.each([
+  ['a small file', [], 2 ** 25],
+  ['a limit', [{ strip: { limit: 100_000 } }], 1],
+  ['generated ISNs', [{ reorg: { isn: { start: 5 } } }], 1],
+  ['an exit', [{ exit6: { exit: 'exit.mjs' } }], 1],
+])('no thread is started for %s', async (_, stages, from) => {
+  const folder = site({ input: STAFF_INPUT, stages, outputs: [{ to: 'x.csv' }] }, crowd(20_000)).write({
+    'exit.mjs': 'export default () => {}',
+  });
+  expect(await run(folder, 3, from)).toMatchObject({ sent: 0, summary: { exit_code: 0, read: 20_000 } });
+});
