@@ -63,3 +63,14 @@ export function locate(error: unknown, field: Entry, position?: number): unknown
 }
 
 export const WRONG_FDT = 'The FDT may not match the data.';
+
+/** Runs `work`, and answers the Fault that it throws, if any. */
+export function faultOf(work: () => unknown): Fault | undefined {
+  try {
+    work();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Fault) return error;
+    throw error;
+  }
+}

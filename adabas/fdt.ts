@@ -63,6 +63,10 @@ export interface Field extends Named {
   /** Set on a U field whose values still lie packed, as compression left them. */
   readonly storedPacked?: boolean;
   readonly overlay?: Overlay;
+  /** Set if a number that is all blanks is to be read as empty. */
+  readonly blanksAreEmpty?: boolean;
+  /** Set if only this field and the ISN together tell records apart. */
+  readonly completesIsn?: boolean;
 }
 
 /** How programs redefine an A field as parts with formats of their own. */
@@ -106,6 +110,7 @@ export interface Derived {
   readonly exit?: number;
   /** The arguments of an open-systems COLLATING or REFINT, as written. */
   readonly argument?: string;
+  readonly longName?: string;
 }
 
 /** A field or periodic group, with its place in the value index (see records/value-index.ts). */
@@ -174,7 +179,9 @@ export class Fdt {
     const entry = this.find(name);
     if (entry) return entry;
     if (this.derived.some((derived) => derived.name === name)) {
-      throw new JobError(`${name} is derived from other fields and is not stored in the record. Name its parents.`);
+      throw new JobError(
+        `${name} is derived from other fields and is not stored in the record. Expressions and strip's fields take sub- and superdescriptors, and the stage hyper computes hyperdescriptors.`,
+      );
     }
     throw new JobError(
       `There is no field ${name}. ${suggest(name, [...this.entries, ...this.entries.flatMap(partsOf)].flatMap(namesOf))}`,

@@ -46,6 +46,8 @@ export interface Layout {
    * The last field is then a byte that is 1 if the first input has no record.
    */
   readonly joined?: { readonly shadowed: readonly string[]; readonly keys: ReadonlyMap<string, string> };
+  /** Set for an Adabas Vista file. The ISNs of an extreme one repeat from partition to partition. */
+  readonly vista?: { readonly maxPartitions: number; readonly extreme: boolean };
   /** The most records that an output is to write. */
   readonly limit?: number;
 }
@@ -70,6 +72,10 @@ export function platformFor(codepage: Codepage): Platform {
     : { codepage, wide: findCodepage('utf-8'), byteOrder: 'little', floats: 'ieee' };
 }
 
+export function hasBlanked({ fields }: Fdt): boolean {
+  return fields.some(({ field }) => field.blanksAreEmpty);
+}
+
 export function isCompressed(layout: Layout): boolean {
   return layout.form === 'compressed' || layout.form === 'backup';
 }
@@ -90,6 +96,11 @@ export function textCodepage(field: Field, platform: Platform): Codepage {
 
 /** The layout of the same values once they are reached through the value index alone. */
 export function located(layout: Layout): Layout {
+  if (hasBlanked(layout.fdt))
+    return located({
+      ...layout,
+      fdt: layout.fdt.map((entry) => (entry.kind === 'field' ? { ...entry, blanksAreEmpty: false } : entry)),
+    });
   if (!isCompressed(layout)) return { ...layout, form: 'located' };
   const fdt = layout.fdt.map((entry) =>
     entry.kind === 'field' && entry.format === 'U' ? { ...entry, storedPacked: true } : entry,
@@ -100,7 +111,9 @@ export function located(layout: Layout): Layout {
 /** The layout of the records that we build from these values: always with counts, and never padded. */
 export function built(layout: Layout, changes: Partial<Layout> = {}): Layout {
   const plain = (entry: Entry): Entry =>
-    entry.kind === 'field' ? { ...entry, occurs: undefined, storedPacked: false } : { ...entry, occurs: undefined };
+    entry.kind === 'field'
+      ? { ...entry, occurs: undefined, storedPacked: false, blanksAreEmpty: false }
+      : { ...entry, occurs: undefined };
   const extract = layout.extract && { ...layout.extract, numbered: undefined };
   return { ...located(layout), fdt: layout.fdt.map(plain), form: 'decompressed', padded: false, extract, ...changes };
 }

@@ -1,8 +1,11 @@
 // The command line. A command's code is loaded when it is called.
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { exitCodeOf, messageOf } from '../adabas/errors.js';
+import { DEVICES } from '../adabas/space.js';
 import { VERSION } from '../pipeline/version.js';
 import type { SubmitFlags, WorkerFlags } from './cluster.js';
+import type { InputFlags } from './input-flags.js';
+import type { ProfileFlags } from './profile.js';
 import type { RunFlags } from './run.js';
 import { showError, type Terminal, terminal as ownTerminal } from './terminal.js';
 
@@ -15,6 +18,21 @@ function variable(text: string, earlier: Record<string, string> = {}): Record<st
 function positive(text: string): number {
   if (/^0*[1-9]\d{0,14}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number from 1.');
+}
+
+function numbers(text: string): number[] {
+  if (/^\d{1,7}(,\d{1,7}){0,19}$/.test(text)) return text.split(',').map(Number);
+  throw new InvalidArgumentError('Give up to 20 whole numbers, with commas between them.');
+}
+
+function withInputFlags(command: Command): Command {
+  return command
+    .option('--fdt <file>', 'the field definitions')
+    .option('--ddm <file>', 'a Natural DDM')
+    .option('--codepage <name>', 'of A fields')
+    .option('--file <number>', 'which file of a backup', positive)
+    .option('--dataset <number or name>', 'which data set of a tape image or an XMIT file')
+    .option('--input <key=value>', "any other key of a job's input; can be repeated", variable);
 }
 
 const SHARED = {
@@ -45,6 +63,40 @@ export async function runCommandLine(args: readonly string[], terminal: Terminal
     );
   const command = (usage: string, description: string, ...shared: (keyof typeof SHARED)[]) =>
     shared.reduce((own, name) => own.addOption(SHARED[name]()), program.command(usage).description(description));
+
+  withInputFlags(command('inspect <file>', "say what a file or a job's input is, and show its records", 'set'))
+    .option('--record <number>', 'show the bytes of this record', positive)
+    .action(
+      async (file: string, flags: InputFlags) =>
+        void (code = await (await import('./inspect.js')).inspect(file, flags, terminal)),
+    );
+
+  withInputFlags(command('init <file>', 'write a job for a file'))
+    .option('--to <job>', 'the job file; - is standard output', 'job.yaml')
+    .action(
+      async (file: string, flags: InputFlags & { to: string }) =>
+        void (code = await (await import('./init.js')).init(file, flags, terminal)),
+    );
+
+  command('profile <job>', "describe each field of a job's input, and find odd values", 'set')
+    .option('--limit <records>', 'read no more than so many', positive)
+    .option('--json <file>', 'write it as JSON too; - is standard output')
+    .option('--html <file>', 'write it as a page with histograms too')
+    .option('--adam <key>', 'estimate ADAM figures for ISN or a unique descriptor')
+    .option('--max-isn <number>', 'for --adam (default: the highest ISN)', positive)
+    .addOption(new Option('--device <type>', 'for --adam').choices(Object.keys(DEVICES)).default('3390'))
+    .option('--padding <percent>', 'for --adam', positive, 10)
+    .option('--data-size <cylinders,...>', 'for --adam (default: what MAXISN needs, and three greater)', numbers)
+    .option(
+      '--bits <count,...>',
+      'for --adam: the bits to cut from the key',
+      numbers,
+      [0, 2, 4, 6, 8, 10, 12, 14, 16, 18],
+    )
+    .action(
+      async (job: string, flags: ProfileFlags) =>
+        void (code = await (await import('./profile.js')).profile(job, flags, terminal)),
+    );
 
   command('run <jobs...>', 'run job files', 'set', 'workers', 'summary', 'quiet', 'log')
     .option('--parallel <jobs>', 'the most jobs at once', positive, 2)
@@ -83,6 +135,11 @@ export async function runCommandLine(args: readonly string[], terminal: Terminal
   command('worker', 'run queued shards until a signal', 'workers', 'queue', 'queueName', 'quiet', 'log')
     .option('--lease <seconds>', 'how long a silent worker keeps its shard', positive, 60)
     .action(async (flags: WorkerFlags) => void (code = await (await import('./cluster.js')).worker(flags, terminal)));
+  command('plugins [job]', 'print the versions of the program and its parts, for a support request', 'set').action(
+    async (job: string | undefined, flags: RunFlags) =>
+      (await import('./plugins.js')).plugins(job, flags.set, terminal),
+  );
+
   command('schema', 'print the JSON Schema of job files').action(async () =>
     terminal.out(`${JSON.stringify((await import('../config/json-schema.js')).jobJsonSchema(), null, 1)}\n`),
   );

@@ -1,7 +1,7 @@
 import { resolveLocation } from '../connectors/locations.js';
 import { Publication } from '../connectors/publication.js';
 import type { Storage } from '../connectors/storage.js';
-import { SUMMARY_FLAG } from '../pipeline/targets.js';
+import { NAMED_BY_FLAG } from '../pipeline/targets.js';
 import type { Terminal } from './terminal.js';
 
 export function summaryLocation(flag: string | undefined): string | undefined {
@@ -25,7 +25,7 @@ export async function withSummary<T extends { exit_code: number }>(
     if (flag === '-') terminal.out(json);
     await file?.write(Buffer.from(json));
     // It would replace one of the job's own files.
-    if (!json.includes(`${SUMMARY_FLAG} `)) await publication.publish();
+    if (!json.includes(`${NAMED_BY_FLAG} `)) await publication.publish();
     return summary.exit_code;
   } finally {
     await publication.discard();

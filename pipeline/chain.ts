@@ -4,6 +4,7 @@ import { isCompressed, type Layout } from '../adabas/layout.js';
 import { BatchTransform, perBatch } from '../stages/batch-transform.js';
 import { build } from '../stages/build.js';
 import { decompress } from '../stages/decompress.js';
+import { label } from '../stages/label.js';
 import { STAGES } from '../stages/registry.js';
 import { join } from '../stages/reorg/join.js';
 import type { PlanContext, PlannedStage, Stage, StageUse } from '../stages/stage.js';
@@ -55,7 +56,8 @@ export class Chain {
 }
 
 async function planOf(stage: Stage, options: unknown, layout: Layout, context: PlanContext): Promise<PlannedStage> {
-  if (stage === build || stage === join || STAGES.includes(stage)) return stage.plan(options, layout, context);
+  if (stage === build || stage === join || stage === label || STAGES.includes(stage))
+    return stage.plan(options, layout, context);
   try {
     const planned = (await stage.plan(options, layout, context)) as Partial<PlannedStage> | undefined;
     if (planned?.layout && planned.transform?.writableObjectMode)

@@ -48,7 +48,7 @@ export async function expanded(job: Job): Promise<Job[]> {
   const jobs: Job[] = [];
   for (const own of input.each ? files.map((file) => [file]) : [files]) {
     const name = fileNameOf(own[0].location);
-    const backup = input.file === 'each' ? (await readCatalogue(own[0])).files : [undefined];
+    const backup = input.file === 'each' ? (await readCatalogue(own[0], input)).files : [undefined];
     for (const file of backup) {
       // A name in a backup is data, and must not lead out of the folder.
       const variables = {

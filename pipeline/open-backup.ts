@@ -20,7 +20,7 @@ export async function openBackup(
   workspace: Workspace,
 ): Promise<Reading> {
   const platform = definitions.platforms.open;
-  const { name, version, files } = await readCatalogue(input, options.file as number | undefined);
+  const { name, version, files } = await readCatalogue(input, options, options.file as number | undefined);
   if (platform.codepage.ebcdic)
     throw new JobError(
       `${name} is an open-systems backup, so its text is not EBCDIC. Give utf-8, iso-8859-1 or the like.`,
@@ -69,10 +69,11 @@ export function backupReading(fdt: Fdt, file: number, options: InputOptions, { p
 /** Reads until the wanted file's FDT has been seen, or those of all. */
 export async function readCatalogue(
   input: InputFile,
+  options: InputOptions,
   wanted?: number,
 ): Promise<{ name: string; version: string; files: BackupFile[] }> {
   for (const size of HEAD_SIZES) {
-    const { name, bytes, size: total } = await headOf(input, size);
+    const { name, bytes, size: total } = await headOf(input, size, options);
     const version = backupVersion(bytes);
     if (!version)
       throw new DataError(

@@ -3,9 +3,10 @@ import { backupVersion } from '../adabas/backup/items.js';
 import { DataError, EnvironmentError, JobError, withinAsync } from '../adabas/errors.js';
 import { LONGEST_RECORD } from '../adabas/framing/cut.js';
 import { checkKnown, type Known } from '../adabas/input/candidates.js';
-import { assumed, detect, type Head } from '../adabas/input/detect.js';
+import { assumed, detect, type Head, Misfit } from '../adabas/input/detect.js';
 import { keysOf, type Reading } from '../adabas/input/reading.js';
 import { isRejectFile, readingKeysIn } from '../adabas/input/reject-lines.js';
+import { textRetrievalRole } from '../adabas/text-retrieval.js';
 import type { InputFile } from '../connectors/connector.js';
 import { showLocation } from '../connectors/locations.js';
 import { headerOffsetsOf } from '../stages/formats/record-file.js';
@@ -13,10 +14,12 @@ import { inputOptions, type InputOptions } from '../stages/input-options.js';
 import { type Definitions, readDefinitions } from './definitions.js';
 import { HEAD_SIZES, headOf } from './head.js';
 import { backupReading, openBackup } from './open-backup.js';
+import { withPartitions } from './partitions.js';
 import type { Workspace } from './workspace.js';
 
 export interface OpenInput {
   readonly files: readonly InputFile[];
+  readonly options: InputOptions;
   readonly reading: Reading;
   /** The keys of the reading that the job left open. */
   readonly detected: readonly string[];
@@ -41,10 +44,13 @@ export async function openInput(options: InputOptions, workspace: Workspace): Pr
     const detected = Object.keys(keysOf(reading)).filter(
       (key) => given(options[key as keyof InputOptions]) === undefined,
     );
-    return { files, reading, detected };
+    const role = textRetrievalRole(reading.layout.fdt);
+    if (role) workspace.warn(role);
+    return { files, options, reading: withPartitions(reading, options, files.length), detected };
   } catch (error) {
     if (!known || !(error instanceof DataError || error instanceof EnvironmentError)) throw error;
-    return { files, reading: assumed(known), detected: [], obstacle: error };
+    const reading = (error instanceof Misfit && error.closest) || assumed(known);
+    return { files, options, reading: withPartitions(reading, options), detected: [], obstacle: error };
   }
 }
 
@@ -68,7 +74,12 @@ async function readingOf(
   known: Known | undefined,
   workspace: Workspace,
 ): Promise<Reading> {
-  let head = await headOf(file, HEAD_SIZES[0]);
+  let head = await headOf(file, HEAD_SIZES[0], options);
+  if (options.dataset !== undefined && !head.found.some(({ dataSets }) => dataSets))
+    throw new JobError(
+      `dataset chooses among the data sets of a tape image or an XMIT file, and ${head.name} is neither.`,
+      ['dataset'],
+    );
   if (isRejectFile(head.bytes)) return replayReading(head, options, definitions);
   const kind = given(options.kind);
   if (kind === 'backup' || (!kind && backupVersion(head.bytes)))
@@ -83,7 +94,7 @@ async function readingOf(
   for (let attempt = 1; ; attempt++) {
     const reading = detect(head, known, workspace.warn, attempt === HEAD_SIZES.length);
     if (reading !== 'more') return reading;
-    head = await headOf(file, HEAD_SIZES[attempt]);
+    head = await headOf(file, HEAD_SIZES[attempt], options);
   }
 }
 
@@ -93,6 +104,11 @@ function replayReading({ name, bytes }: Head, options: InputOptions, definitions
   if (!earlier) throw new DataError(`${name} is a reject file, but its key reading has been changed.`);
   if (!definitions.given)
     throw new JobError(`${name} is a reject file. To replay it, give the fdt of its records.`, []);
+  if (/"position":/.test(bytes.toString('latin1', 0, 2000)) && !options.vista && !options.owners)
+    throw new JobError(
+      `The records of ${name} came from partitions or owners. Keep the first job's vista or owners.`,
+      [],
+    );
   const stated = Object.entries(options).filter(([, value]) => given(value) !== undefined);
   const merged = {
     record_length: earlier.framing === 'fixed' ? LONGEST_RECORD : undefined,

@@ -8,6 +8,8 @@ import type { Encoder } from '../stages/formats/format.js';
 import { isnList } from '../stages/formats/isn-list.js';
 import { numbered } from '../stages/formats/split.js';
 import { postgres } from '../stages/formats/sql/postgres.js';
+import type { InputOptions } from '../stages/input-options.js';
+import { label } from '../stages/label.js';
 import { route } from '../stages/route.js';
 import type { PlanContext } from '../stages/stage.js';
 import { unload, type UnloadOptions } from '../stages/unload.js';
@@ -97,7 +99,10 @@ class Planner {
       warn,
       readText,
       load,
-      open: async (input) => this.others.add(await openInput(input, workspace)),
+      open: async (input) => {
+        if (isLabelled(input)) throw new JobError("Owners and extreme files are for the job's own input.");
+        return this.others.add(await openInput(input, workspace));
+      },
       scratch: (folder) => openScratch(folder && workspace.resolve(folder)),
     };
     if (job.file) this.workspace.read.add(job.file);
@@ -110,9 +115,13 @@ class Planner {
     const chain = new Chain(input.reading.layout, this.context);
     const [first] = job.stages as (JobStage | undefined)[];
     refuseMisplaced(job.stages.slice(1), job.outputs);
-    if (first?.stage !== unload) await chain.add({ stage: unload, options: {} }, [], 'added');
+
     const feedsOutputs = job.outputs.every(({ stages, route }) => stages.length === 0 && route === undefined);
-    for (const use of job.stages) await chain.add(use, use.path, 'job', feedsOutputs && use === job.stages.at(-1));
+    const named = first?.stage === unload;
+    await chain.add(named ? first : { stage: unload, options: {} }, named ? first.path : [], named ? 'job' : 'added');
+    if (isLabelled(job.input)) await chain.add({ stage: label, options: job.input }, ['input'], 'added');
+    for (const use of job.stages.slice(Number(named)))
+      await chain.add(use, use.path, 'job', feedsOutputs && use === job.stages.at(-1));
     if (job.outputs.every((output) => needsValues(output, chain))) await chain.provide('values', ['outputs']);
 
     const list = first?.stage === unload ? (first.options as UnloadOptions).isn_list : undefined;
@@ -219,6 +228,10 @@ class Planner {
     within(path, () => checkLocation(location));
     return location;
   }
+}
+
+function isLabelled({ vista, owners }: InputOptions): boolean {
+  return Boolean(vista?.extreme || owners);
 }
 
 function refuseMisplaced(later: readonly JobStage[], outputs: readonly JobOutput[]): void {

@@ -6,6 +6,7 @@ import { keysOf } from '../adabas/input/reading.js';
 import { type RejectLine, REJECTS_VERSION } from '../adabas/input/reject-lines.js';
 import { NumberSet } from '../adabas/number-set.js';
 import { showCount, showNumber } from '../adabas/phrases.js';
+import { builtIns } from '../config/variables.js';
 import { showLocation } from '../connectors/locations.js';
 import type { Reject, Tally } from '../stages/batch.js';
 import type { Plan } from './plan.js';
@@ -33,7 +34,7 @@ export class Rejects {
     this.first ??= fresh.at(0);
     if (this.first && max === undefined)
       throw new DataError(
-        `${this.show(this.first)}\nTo set bad records aside and go on, add rejects: { to: rejects.jsonl } to the job.`,
+        `${this.show(this.first)}${this.hint(this.first)}\nTo set bad records aside and go on, add rejects: { to: rejects.jsonl } to the job.`,
       );
     this.count += fresh.length;
     if (this.first && max !== undefined && this.count > max)
@@ -54,15 +55,42 @@ export class Rejects {
     return `${showLocation(location)}: ${place}: ${showFault(fault)}${fault.advice ? `\n${fault.advice}` : ''}`;
   }
 
-  private line({ fault, number, isn, offset, stage, record: bytes }: Reject): RejectLine & Record<string, unknown> {
+  /** The command that shows the record's bytes. */
+  private hint({ number }: Reject): string {
+    const { job, input, others } = this.plan;
+    if (
+      !job.file ||
+      others.placeOf(number) ||
+      input.files.some(({ size }) => size === undefined) ||
+      job.input.each === false
+    )
+      return '';
+    const word = (text: string) => (/^[\w./:=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+    const sets = Object.keys(job.text?.variables ?? {}).filter(
+      (name) => job.text?.yaml.includes(`\${${name}}`) && !(name in builtIns('')),
+    );
+    return `\nTry: adaflow inspect ${word(showLocation(job.file))}${sets.map((name) => ` --set ${word(name)}=...`).join('')} --record ${number}`;
+  }
+
+  private line({
+    fault,
+    number,
+    isn,
+    offset,
+    stage,
+    record: bytes,
+    file: position,
+  }: Reject): RejectLine & Record<string, unknown> {
     const other = this.plan.others.placeOf(number);
     const { location, record } = other ?? placeIn(this.counts, number);
-    const { reading } = this.plan.input;
+    const { reading, options } = this.plan.input;
+    const file = other || !(options.vista ?? options.owners) ? undefined : position;
     return {
       version: REJECTS_VERSION,
       input: showLocation(location),
       record,
       number: other || number === record ? undefined : number,
+      position: file === undefined ? undefined : file + 1,
       offset,
       isn: isn || null,
       stage,

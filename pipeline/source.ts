@@ -5,6 +5,7 @@ import { showLocation } from '../connectors/locations.js';
 import { type Batch, batchOf, newSource } from '../stages/batch.js';
 import { Unloader } from '../stages/unloader.js';
 import type { OpenInput } from './open-input.js';
+import { unwrapped } from './unwrap.js';
 
 export interface InputCount {
   readonly location: string;
@@ -40,11 +41,16 @@ export class Source {
       hash?: boolean;
       shard?: Shard;
       counts?: InputCount[];
-      pieces?: (chunk: Buffer) => Iterable<Buffer>;
+      /** Parts the chunks of a file that has no wrapper. */
+      pieces?: (chunk: Buffer, file: number) => Iterable<Buffer>;
     } = {},
   ) {
     this.counts = options.counts ?? [];
-    this.unloader = new Unloader(input.reading, options.shard);
+    this.unloader = new Unloader(
+      input.reading,
+      options.shard,
+      input.files.length > 1 && !options.shard && !input.options.vista,
+    );
   }
 
   /** Of all that it is to read; unknown for a pipe. */
@@ -66,15 +72,29 @@ export class Source {
   /** The batches of a portion share their bytes with each other, and with nothing else. */
   async *portions(): AsyncGenerator<Batch[]> {
     const { unloader } = this;
+    const { files, options } = this.input;
     const { hash, shard, pieces = (chunk: Buffer) => [chunk] } = this.options;
-    for (const file of shard ? [this.input.files[shard.file]] : this.input.files) {
+    for (const position of shard ? [shard.file] : files.keys()) {
+      const file = files[position];
       const count: InputCount = { location: file.location, before: unloader.count, bytes: 0 };
       const sha256 = hash ? createHash('sha256') : undefined;
       if (!shard) this.counts.push(count);
-      for await (const chunk of file.read(shard?.start, shard?.end)) {
-        count.bytes += chunk.length;
-        sha256?.update(chunk);
-        for (const piece of pieces(chunk)) if (!unloader.damage) yield [...unloader.push(piece, false)];
+      async function* stored(): AsyncGenerator<Buffer> {
+        for await (const chunk of file.read(shard?.start, shard?.end)) {
+          count.bytes += chunk.length;
+          sha256?.update(chunk);
+          yield chunk;
+        }
+      }
+      const how = {
+        name: showLocation(file.location),
+        options,
+        volume: { first: position === 0, last: position === files.length - 1 },
+        found: [],
+      };
+      for await (const chunk of shard?.start ? stored() : unwrapped(stored(), how)) {
+        for (const piece of how.found.length > 0 ? [chunk] : pieces(chunk, position))
+          if (!unloader.damage) yield [...unloader.push(piece, false)];
         if (unloader.damage || this.stopped) break;
       }
       if (this.stopped) return;

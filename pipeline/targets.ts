@@ -2,8 +2,8 @@ import { realpath } from 'node:fs/promises';
 import { JobError, type JobPath } from '../adabas/errors.js';
 import { isUrl, showLocation } from '../connectors/locations.js';
 
-/** It begins the message about a summary that would replace another file. */
-export const SUMMARY_FLAG = '--summary';
+/** It begins the message about a summary or a profile that would replace another file. */
+export const NAMED_BY_FLAG = 'The report';
 
 /** Keeps a job from writing one file twice, or over one that it reads. */
 export class Targets {
@@ -31,7 +31,7 @@ export class Targets {
     const written = new Set<string>();
     for (const { location, path } of this.claimed) {
       const file = await identity(location);
-      const name = `${path ? '' : `${SUMMARY_FLAG} `}${showLocation(location)}`;
+      const name = `${path ? '' : `${NAMED_BY_FLAG} `}${showLocation(location)}`;
       if (read.has(file))
         throw new JobError(`${name} would replace a file that the job reads. Choose another name.`, path);
       if (written.has(file)) throw new JobError(`${name} would be written twice. Choose another name.`, path);

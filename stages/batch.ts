@@ -13,6 +13,8 @@ export interface Source {
   /** From 1, counted on through all inputs. */
   readonly numbers: Float64Array;
   readonly isns: Uint32Array;
+  /** The position of the record's file among the inputs. */
+  readonly files: Int32Array;
 }
 
 export interface Reject {
@@ -23,6 +25,7 @@ export interface Reject {
   /** 0 if it has none. */
   readonly isn: number;
   readonly routes: number;
+  readonly file: number;
   readonly record: Buffer;
 }
 
@@ -104,6 +107,7 @@ export function newSource(bytes: Buffer, count: number): Source {
     offsets: new Float64Array(count),
     numbers: new Float64Array(count),
     isns: new Uint32Array(count),
+    files: new Int32Array(count),
   };
 }
 
@@ -155,6 +159,7 @@ export function reject({ source, rows, routes, tally }: Batch, record: number, f
     offset: source.offsets[row],
     isn: source.isns[row],
     routes: routes[record],
+    file: source.files[row],
     record: source.bytes.subarray(source.starts[row], source.ends[row]),
   });
 }

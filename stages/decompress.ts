@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isCompressed, type Layout, located } from '../adabas/layout.js';
+import { hasBlanked, isCompressed, type Layout, located } from '../adabas/layout.js';
 import { Notes } from '../adabas/notes.js';
 import { scannerFor } from '../adabas/records/scanner-for.js';
 import type { ScanOptions } from '../adabas/records/scanner.js';
@@ -31,7 +31,10 @@ export const decompress = defineStage({
       watch?.(scanned);
       return scanned;
     }, notes);
-    return { layout: isCompressed(layout) || layout.padded ? located(layout) : layout, transform };
+    return {
+      layout: isCompressed(layout) || layout.padded || hasBlanked(layout.fdt) ? located(layout) : layout,
+      transform,
+    };
   },
 });
 

@@ -34,6 +34,7 @@ const parts = z.array(partOptions).min(1);
 export const fieldOptions = z.strictObject({
   name: name.optional().describe('The long name.'),
   ...meaning,
+  blanks: z.literal('empty').optional().describe('Read a number that is all blanks as empty, and count it.'),
   parts: parts.optional().describe('Redefines an A field as these parts, from the left.'),
   parts_by: z.string().optional().describe('The field whose value chooses among cases.'),
   cases: z.record(z.string(), parts).optional().describe('The parts for each value of parts_by.'),
@@ -49,6 +50,21 @@ function detected<const T extends readonly (string | number | boolean)[]>(values
     .optional()
     .describe(`${description} Default: auto.`);
 }
+
+const vistaOptions = z.strictObject({
+  max_partitions: z
+    .int()
+    .min(1)
+    .max(65_535)
+    .default(255)
+    .describe("The file's maximum number of partitions, which says how many bits of an ISN are the partition's id."),
+  ids: z
+    .array(z.int().min(1).max(65_535))
+    .min(1)
+    .optional()
+    .describe('The partition id of each input. Default: 1, 2, and so on.'),
+  extreme: z.boolean().optional().describe('Leave the ISNs as they are, and add the column PARTITION.'),
+});
 
 export const inputOptions = z.strictObject({
   from: z
@@ -79,6 +95,17 @@ export const inputOptions = z.strictObject({
     .describe(
       'Which file of a backup, if it has several. each runs the job for each, with `${file}` and `${file_name}`.',
     ),
+  dataset: z
+    .union([z.int().min(1), z.string().min(1)])
+    .optional()
+    .describe('Which data set of a tape image or an XMIT file, by number or name, if it has several.'),
+  unwrap: z.boolean().optional().describe('Recognise and open gzip, XMIT and AWS tape images. Default: true.'),
+  vista: vistaOptions.optional().describe('Read the files as the partitions of one Adabas Vista file.'),
+  owners: z
+    .array(z.string().min(1).max(8))
+    .min(1)
+    .optional()
+    .describe('For a multiclient file, the owner id of each input. It becomes the column OWNER.'),
   unload_layout: detected(Object.keys(UNLOAD_LAYOUTS) as UnloadLayout[], "The header of an unload's records."),
   fdt_records: wholeNumber
     .max(199)
@@ -89,7 +116,9 @@ export const inputOptions = z.strictObject({
     .min(1)
     .max(LONGEST_RECORD)
     .optional()
-    .describe('For framing: fixed. Blanks or zeros may follow the last field. Default: what the FDT gives.'),
+    .describe(
+      'For framing: fixed. Blanks or zeros may follow the last field. Default: what the FDT gives. With lines, shorter ones are filled with blanks.',
+    ),
   header: detected([true, false], 'Whether records are in segments with ADAH and ADAC headers (HEADER=YES).'),
   header_offsets: headerOffsetsOption,
   max_record_length: z

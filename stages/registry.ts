@@ -11,6 +11,7 @@ import { load } from './formats/load.js';
 import { parquet } from './formats/parquet/parquet.js';
 import { records } from './formats/records.js';
 import { postgres } from './formats/sql/postgres.js';
+import { hyper } from './hyper.js';
 import { reorg } from './reorg/reorg.js';
 import { route } from './route.js';
 import { sort } from './sort/sort.js';
@@ -18,6 +19,17 @@ import type { Stage } from './stage.js';
 import { strip } from './strip/strip.js';
 import { unload } from './unload.js';
 
-export const STAGES: readonly Stage[] = [unload, route, decompress, exit6, convert, reorg, sort, strip, compress];
+export const STAGES: readonly Stage[] = [
+  unload,
+  route,
+  decompress,
+  exit6,
+  hyper,
+  convert,
+  reorg,
+  sort,
+  strip,
+  compress,
+];
 
 export const FORMATS: readonly Format[] = [csv, tsv, jsonl, parquet, postgres, flat, load, records, isnList];

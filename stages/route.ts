@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { JobError, within } from '../adabas/errors.js';
-import { compileTest } from '../adabas/expressions/compile.js';
+import { NO_RECORD, ordering } from '../adabas/expressions/compare.js';
+import { compileTest, compileValue } from '../adabas/expressions/compile.js';
+import type { Operand } from '../adabas/expressions/operand.js';
 import { Fault } from '../adabas/fault.js';
 import { entryOf, type Item } from '../adabas/fdt.js';
 import type { Layout } from '../adabas/layout.js';
@@ -35,14 +37,26 @@ export const route = defineStage({
   options: z
     .object({
       exit: path.optional().describe('A JavaScript module that answers 1, 2, 3 or I for out1, out2, both or neither.'),
+      high_values: z
+        .strictObject({
+          field: expression.describe('The partitioning field.'),
+          routes: z
+            .record(z.string(), expression)
+            .describe("By route, in ascending order, the highest value that it takes: text, a number or X'..'."),
+        })
+        .optional()
+        .describe('Gives each record to the first route whose high value it does not exceed, as Adabas Vista does.'),
     })
     .catchall(expression.describe('A route of this name takes the records for which the expression holds.'))
     .describe(
       'Marks each record with the routes that it takes, as user exit 9 does. A record with none is ignored and counted.',
     ),
   reads: 'anything',
-  async plan({ exit, ...tests }, layout, context) {
-    const names = Object.keys(tests);
+  async plan({ exit, high_values: ranges, ...others }, layout, context) {
+    const tests = others as Record<string, string>;
+    const names = Object.keys(ranges?.routes ?? tests);
+    if (ranges && Object.keys(tests).length > 0)
+      throw new JobError('Give either high_values or expressions, not both.', ['high_values']);
     if (layout.routes) throw new JobError('A job has one route stage. Give it all the routes.');
     if (exit !== undefined && names.length > 0)
       throw new JobError('Give either an exit or expressions, not both.', ['exit']);
@@ -50,8 +64,11 @@ export const route = defineStage({
       throw new JobError(`Name the routes, such as { out1: "AL = 'D'" }, or give an exit.`);
     if (names.length > MOST_ROUTES)
       throw new JobError(`There can be ${MOST_ROUTES} routes. Select further with strip's where in the outputs.`);
-    const router =
-      exit === undefined ? byExpressions(tests, layout) : byExit(await loadFunction(exit, context), layout);
+    const router = ranges
+      ? within(['high_values'], () => byHighValues(ranges.field, ranges.routes, layout))
+      : exit === undefined
+        ? byExpressions(tests, layout)
+        : byExit(await loadFunction(exit, context), layout);
     const notes = new Notes();
     const ignored = notes.counter('ignored', 'Records that take no route.');
 
@@ -80,6 +97,34 @@ function byExpressions(expressions: Record<string, string>, layout: Layout): Rou
     let bits = 0;
     for (let bit = 0; bit < tests.length; bit++) if (tests[bit](cursor)) bits |= 1 << bit;
     return bits;
+  };
+}
+
+function byHighValues(field: string, routes: Record<string, string>, layout: Layout): Router {
+  const scope = new Scope(layout);
+  const key = within(['field'], () => compileValue(field, scope));
+  if (key.axes.length > 0) throw new JobError(`${key.label} repeats. Pick one occurrence, as in AI[1].`, ['field']);
+  let previous: Operand | undefined;
+  const orders = Object.entries(routes).map(([name, text]) =>
+    within(['routes', name], () => {
+      const high = compileValue(
+        key.type === 'number' || /^x?'.*'$/is.test(text) ? text : `'${text.replaceAll("'", "''")}'`,
+        scope,
+      );
+      if (!high.constant || (previous && !((ordering(previous, high, layout)(NO_RECORD) ?? 0) < 0)))
+        throw new JobError(
+          'Each high value is a constant above the one before it. Text is ordered as on the source machine.',
+        );
+      previous = high;
+      return ordering(key, high, layout);
+    }),
+  );
+  const locate = locator(layout, scope.used);
+  return (batch, record) => {
+    const cursor = locate(batch, record);
+    const position = orders.findIndex((order) => (order(cursor) ?? 0) <= 0);
+    if (position >= 0) return 1 << position;
+    throw new Fault('out-of-range', `${key.label} is above the last high value.`, 'Raise that value, or add a route.');
   };
 }
 

@@ -1,11 +1,13 @@
 // From the bytes of the inputs to batches of records.
-import { Fault } from '../adabas/fault.js';
+import { Fault, faultOf } from '../adabas/fault.js';
 import type { Cut, Damage, RecordSource } from '../adabas/framing/cut.js';
 import { Contents, type Opener, openerFor } from '../adabas/input/envelope.js';
 import { FdtRecords } from '../adabas/input/fdt-records.js';
 import type { Reading } from '../adabas/input/reading.js';
 import { recordSourceFor } from '../adabas/input/record-source.js';
 import { Notes } from '../adabas/notes.js';
+import { NumberSet } from '../adabas/number-set.js';
+import { vistaIsn } from '../adabas/vista.js';
 import { sign } from './batch-transform.js';
 import { type Batch, batchOf, mostRecords, newSource, reject, select } from './batch.js';
 
@@ -28,11 +30,19 @@ export class Unloader {
     'Sets of descriptor entries, one for each record that has them.',
   );
 
-  /** `from` is where in its file the first chunk begins, and the records before that. */
+  /** The position of the input at hand. */
+  private file: number;
+  private readonly seen?: NumberSet;
+  private readonly collided = this.notes.counter('suspect', 'Records whose ISN an earlier one has.');
+
+  /** `from` is the file of the first chunk, where in it that begins, and the records before. */
   constructor(
     private readonly reading: Reading,
-    private readonly from = { start: 0, before: 0 },
+    private readonly from = { file: 0, start: 0, before: 0 },
+    watchIsns = false,
   ) {
+    this.file = from.file;
+    if (watchIsns && reading.layout.isns) this.seen = new NumberSet();
     this.open = openerFor(reading);
     this.source = this.nextInput();
     this.count = from.before;
@@ -49,7 +59,7 @@ export class Unloader {
     for (let first = 0; first < cut.count; first += most)
       yield this.batch(cut, first, Math.min(cut.count, first + most));
     this.damage = cut.damage;
-    if (last) this.source = this.nextInput();
+    if (last) [this.source, this.file] = [this.nextInput(), this.file + 1];
   }
 
   /** Where in the input at hand a shard could begin. */
@@ -85,6 +95,8 @@ export class Unloader {
       source.isns[row] = unjoined ? 0 : contents.isn;
       source.offsets[row] = cut.offsets[position] + this.from.start;
       this.count++;
+      source.files[row] = cut.files ? cut.files[position] : this.file;
+      if (this.reading.partitions || this.seen) fault ??= this.placeIsn(batch, row);
       source.numbers[row] = cut.numbers ? cut.numbers[position] : this.count;
       batch.tally.read++;
       if (fault) reject(batch, row, fault);
@@ -93,6 +105,24 @@ export class Unloader {
     this.skippedEntries(withEntries);
     sign(batch.tally, 'unload', this.notes);
     return count === batch.count ? batch : select(batch, kept.subarray(0, count));
+  }
+
+  /** Gives a record its Vista ISN, or sees whether it shares its own with another input's. */
+  private placeIsn({ source, tally }: Batch, row: number): Fault | undefined {
+    const { partitions, layout } = this.reading;
+    const isn = source.isns[row];
+    if (this.seen && !this.seen.add(isn)) {
+      this.collided();
+      tally.warnings ??= {
+        isns: `The inputs share ISNs, first ${isn}, so the ISN is no key of their records. If they are Vista partitions, set input.vista. Otherwise give them new ISNs with reorg.`,
+      };
+    }
+    const { vista } = layout;
+    if (!partitions || !vista) return undefined;
+    return faultOf(
+      () =>
+        (source.isns[row] = vistaIsn(partitions[source.files[row]] ?? source.files[row] + 1, isn, vista.maxPartitions)),
+    );
   }
 
   private isFdt(bytes: Buffer, start: number, end: number, fault: Fault | undefined): boolean {

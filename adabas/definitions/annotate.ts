@@ -45,6 +45,7 @@ export interface Annotation extends Meaning {
   readonly name?: string;
   readonly parts?: readonly PartAnnotation[];
   readonly parts_by?: string;
+  readonly blanks?: 'empty';
   readonly cases?: Readonly<Record<string, readonly PartAnnotation[]>>;
   readonly otherwise?: readonly PartAnnotation[];
 }
@@ -69,8 +70,14 @@ export function annotate(fdt: Fdt, annotations: Readonly<Record<string, Annotati
       : { ...entry, longName: name, aliases: [...(entry.aliases ?? []), ...(entry.longName ? [entry.longName] : [])] },
   );
   const result = change(named, (entry, annotation) => {
+    if (annotation.blanks && (entry.kind === 'group' || isText(entry)))
+      throw new JobError(`${describe(entry)} is not a number.`, ['blanks']);
     if (entry.kind === 'field')
-      return { ...withMeaning(entry, annotation), overlay: overlayOf(entry, annotation, named) };
+      return {
+        ...withMeaning(entry, annotation),
+        blanksAreEmpty: annotation.blanks && true,
+        overlay: overlayOf(entry, annotation, named),
+      };
     if (Object.keys(annotation).every((key) => key === 'name')) return entry;
     throw new JobError(`${describe(entry)} is a group, which can only be given a name.`);
   });

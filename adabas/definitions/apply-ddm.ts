@@ -1,5 +1,5 @@
 import { JobError } from '../errors.js';
-import { type Entry, type Fdt, type Field, isText, repeats, type ValueType } from '../fdt.js';
+import { type Entry, Fdt, type Field, isText, repeats, type ValueType } from '../fdt.js';
 import type { DdmRow } from './ddm.js';
 import { attributesOf } from './print-fdt.js';
 
@@ -19,7 +19,8 @@ const STORED_AS: Record<string, ((row: DdmRow) => [string, number]) | undefined>
 const TYPES: Record<string, ValueType | undefined> = { D: 'natural-date', T: 'natural-time', L: 'logical' };
 
 /** Adds a DDM's names, decimals and types to the fields with its short names. The layout stays the FDT's. */
-export function applyDdm(fdt: Fdt, rows: readonly DdmRow[], file: string, warn: (message: string) => void): Fdt {
+export function applyDdm(fdt: Fdt, given: readonly DdmRow[], file: string, warn: (message: string) => void): Fdt {
+  const rows = given.filter((row) => !row.derived);
   const names = new Set([...fdt.entries, ...fdt.derived].map(({ name }) => name));
   const own = (row: DdmRow) => (names.has(row.name) ? row.name : row.name.toUpperCase());
   const strangers = rows.filter((row) => !names.has(own(row)));
@@ -30,7 +31,11 @@ export function applyDdm(fdt: Fdt, rows: readonly DdmRow[], file: string, warn: 
       `${file} has fields that the FDT lacks: ${strangers.map((row) => `${row.longName} (${row.name})`).join(', ')}. Check that both describe this file.`,
     );
   }
-  return fdt.map((entry) => {
+  const derived = fdt.derived.map((one) => ({
+    ...one,
+    longName: given.find((row) => own(row) === one.name)?.longName,
+  }));
+  return new Fdt(fdt.entries, derived).map((entry) => {
     const all = rows.filter((row) => own(row) === entry.name);
     if (all.length === 0) return entry;
     const row = all.find((one) => agrees(entry, one)) ?? all[0];

@@ -2,7 +2,7 @@
 import { JobError } from '../errors.js';
 import { Complaints, excerpt } from './source-line.js';
 
-/** A row that names a stored field or group. Descriptors derived from others, and indicators, are left out. */
+/** A row that names a field, a group or a derived descriptor. Indicators are left out. */
 export interface DdmRow {
   readonly name: string;
   readonly longName: string;
@@ -13,6 +13,7 @@ export interface DdmRow {
   /** Characters, bytes or digits before the point; 0 if none is given. */
   readonly length: number;
   readonly scale: number;
+  readonly derived?: true;
 }
 
 const LISTING_ROW = /^([GMP ]?)\s*(\d)\s+([A-Z][A-Z0-9_])\s+(\S+)(.*)$/i;
@@ -39,7 +40,7 @@ export function parseDdm(text: string, file: string): DdmRow[] {
     if (NO_ROW.test(body)) return;
     complaints.at(index + 1, () => {
       const { descriptor, ...row } = transfer ? transferRow(body) : listingRow(body);
-      if (!/^[SHP]$/.test(descriptor) && !/^[A-Z]@/i.test(row.longName)) rows.push(row);
+      if (!/^[A-Z]@/i.test(row.longName)) rows.push(/^[SHP]$/.test(descriptor) ? { ...row, derived: true } : row);
     });
   });
   complaints.raise();

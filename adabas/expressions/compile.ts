@@ -9,10 +9,12 @@ import { withoutTrailingBlanks } from '../values/codec.js';
 import { abs, formatDecimal } from '../values/decimal.js';
 import { arithmetic, round } from './arithmetic.js';
 import { bytesOf, isoOf, NO_RECORD, NOUNS, ordering } from './compare.js';
+import { derivedOperand } from './derived-operand.js';
 import { fieldOperand, getterOf, rangeOperand } from './field-operand.js';
 import { likeTest, startsWith } from './like.js';
 import { axesOf, type Getter, mapped, type NumberOperand, type Operand } from './operand.js';
 import { type Comparison, type Node, parseExpression } from './parse.js';
+import { VISTA_FUNCTIONS } from './vista-functions.js';
 
 /** `nullable` is false if no record can make the value null. */
 export type Compiled = Operand & { readonly nullable: boolean };
@@ -39,7 +41,10 @@ const HOLDS: Record<Comparison, (order: number) => boolean> = {
   '>=': (order) => order >= 0,
 };
 
-const FUNCTIONS: Record<string, ((args: Operand[]) => Operand) | undefined> = { round };
+const FUNCTIONS: Record<string, ((args: Operand[], layout: Layout) => Operand) | undefined> = {
+  round,
+  ...VISTA_FUNCTIONS,
+};
 
 type NodeOf<Kind> = Extract<Node, { kind: Kind }>;
 
@@ -133,6 +138,9 @@ class Compiler {
     if (key === 'ISN' && !layout.isns) throw new JobError("The input has no ISNs. RECORD is the record's number.");
     if (key === 'ISN') return wholeNumber('ISN', 10, [], (cursor) => cursor.isn);
     if (key === 'RECORD') return wholeNumber('RECORD', 15, [], (cursor) => cursor.number);
+    const derived = this.scope.derived(name);
+    if (derived && range) throw new JobError(`${name} is derived. Take the bytes from its parents.`);
+    if (derived) return ((this.nullable = true), derivedOperand(derived, indexes, this.scope));
     const ref = this.scope.named(name, indexes);
     this.nullable ||= indexes.length > 0 || ref.field.options.has('NC');
     return range ? rangeOperand(ref, range, layout) : fieldOperand(ref, layout);
@@ -141,7 +149,11 @@ class Compiler {
   private call({ name, args }: NodeOf<'call'>): Operand {
     if (name === 'count') return this.count(args);
     const build = Object.hasOwn(FUNCTIONS, name) && FUNCTIONS[name];
-    if (build) return build(args.map((arg) => this.operand(arg)));
+    if (build)
+      return build(
+        args.map((arg) => this.operand(arg)),
+        this.scope.layout,
+      );
     throw new JobError(`There is no function ${name}. ${suggest(name, ['count', ...Object.keys(FUNCTIONS)])}`);
   }
 

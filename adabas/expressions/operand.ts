@@ -59,7 +59,7 @@ export function mapped<T, U>(get: Getter<T>, change: (value: T) => U | null): Ge
   };
 }
 
-export function combined<T, U, V>(left: Getter<T>, right: Getter<U>, combine: (a: T, b: U) => V): Getter<V> {
+export function combined<T, U, V>(left: Getter<T>, right: Getter<U>, combine: (a: T, b: U) => V | null): Getter<V> {
   return (cursor) => {
     const a = left(cursor);
     const b = a === null ? null : right(cursor);

@@ -157,7 +157,9 @@ class Parser {
       return this.field(word, at);
     if (lower === 'null') return { kind: 'null', at };
     if (lower === 'true' || lower === 'false') return { kind: 'boolean', value: lower === 'true', at };
-    const isCall = /^\s*\((?!\s*\d+\s*(-\s*\d+\s*)?\))/.test(this.text.slice(this.at, this.at + 80));
+    const rest = this.text.slice(this.at, this.at + 80);
+    // One number in parentheses is a byte of a misspelt field, unless the name is spelt as functions are.
+    const isCall = (/^[a-z]+_[a-z]+$/.test(word) ? /^\s*\(/ : /^\s*\((?!\s*\d+\s*(-\s*\d+\s*)?\))/).test(rest);
     return isCall ? { kind: 'call', name: lower, args: this.list(() => this.or()), at } : this.field(word, at);
   }
 

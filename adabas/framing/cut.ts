@@ -28,6 +28,8 @@ export class Cut {
   readonly faults = new Map<number, Fault>();
   /** Set if the records bring their own numbers. */
   numbers?: number[];
+  /** With those, the position of each record's file among the inputs. */
+  files?: number[];
   /** Set if nothing after these records can be read. */
   damage?: Damage;
 

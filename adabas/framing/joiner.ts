@@ -85,3 +85,28 @@ export class SpannedJoiner extends Joiner {
     if (code === WHOLE || code === LAST) this.close();
   }
 }
+
+/** For Natural's "ASCII compressed" work files, whose lines have lost their trailing blanks. */
+export class FilledLines extends Joiner {
+  constructor(
+    source: RecordSource,
+    private readonly length: number,
+    private readonly blank: number,
+  ) {
+    super(source);
+  }
+
+  protected needsNoJoining(): boolean {
+    return false;
+  }
+
+  protected take(lines: Cut, position: number): void {
+    const line = lines.record(position);
+    this.append(
+      lines,
+      position,
+      Buffer.concat([line, Buffer.alloc(Math.max(this.length - line.length, 0), this.blank)]),
+    );
+    this.close();
+  }
+}

@@ -62,7 +62,7 @@ export function candidates(known: Known, framing: Framing, header: boolean): Fra
       for (const nullIndicators of either(fdt.hasNulls ? known.nullIndicators : false, [false, true])) {
         const padded = framing === 'fixed' && known.recordLength !== undefined;
         const layout: Layout = { ...base, form: 'decompressed', isns, counts: width, nullIndicators, padded };
-        const recordLength = framing === 'fixed' ? (known.recordLength ?? sizeOf(layout)) : undefined;
+        const recordLength = framing === 'fixed' ? (known.recordLength ?? sizeOf(layout)) : known.recordLength;
         if (framing !== 'fixed' || recordLength)
           readings.push({ ...framed, kind: 'decompressed', layout, recordLength });
       }
@@ -91,8 +91,8 @@ export function checkKnown(known: Known): void {
   }
   if (known.unloadLayout && kind === 'decompressed')
     throw new JobError('unload_layout is for compressed input.', ['unload_layout']);
-  if (known.recordLength && framing && framing !== 'fixed')
-    throw new JobError('record_length is for framing: fixed.', ['record_length']);
+  if (known.recordLength && framing && framing !== 'fixed' && framing !== 'lines')
+    throw new JobError('record_length is for the framings fixed and lines.', ['record_length']);
 }
 
 function either<T>(given: T | undefined, all: readonly T[]): readonly T[] {

@@ -5,7 +5,7 @@ import { type Framing, PREFIXES } from '../framing/framings.js';
 import { kindOfHeader } from '../framing/segment-headers.js';
 import { showBytes } from '../phrases.js';
 import { candidates, type Known } from './candidates.js';
-import { explainAmbiguity, explainFailure } from './explain.js';
+import { closestOf, explainAmbiguity, explainFailure } from './explain.js';
 import type { FramedReading } from './reading.js';
 import { cutterFor, joined } from './record-source.js';
 import { SAMPLE_SIZE, type Trial, tryReading } from './trial.js';
@@ -16,6 +16,16 @@ export interface Head {
   readonly bytes: Buffer;
   /** Of the whole input, if that is known. */
   readonly size?: number;
+}
+
+/** No reading fits. The closest can still show where a record goes wrong. */
+export class Misfit extends DataError {
+  constructor(
+    message: string,
+    readonly closest?: FramedReading,
+  ) {
+    super(message);
+  }
 }
 
 /** A later tier is tried only if no earlier one has a reading. Almost any file can be cut into pieces of a fixed length. */
@@ -53,13 +63,8 @@ export function detect(
   if (wantsMore && !final) return 'more';
   // The job leaves no choice. The run will say what is wrong with each record.
   if (given && tried.length === 1) return chosen(tried[0], known, warn);
-  throw new DataError(
-    explainFailure(
-      head,
-      known,
-      tried.filter((trial) => given ?? keepsToFraming(trial, head)),
-    ),
-  );
+  const framed = tried.filter((trial) => given ?? keepsToFraming(trial, head));
+  throw new Misfit(explainFailure(head, known, framed), closestOf(framed)?.reading);
 }
 
 /** The likeliest reading, for when there is no data to try it on. */

@@ -1,12 +1,12 @@
 // What to tell a user whose input cannot be read.
-import { describe } from '../fdt.js';
-import type { Fault } from '../fault.js';
-import { framerFor, Piece } from '../framing/framings.js';
 import { messageOf } from '../errors.js';
+import type { Fault } from '../fault.js';
+import { describe } from '../fdt.js';
+import { framerFor, Piece } from '../framing/framings.js';
 import { showBytes, showCount, showNumber } from '../phrases.js';
 import { candidates, type Known } from './candidates.js';
 import type { Head } from './detect.js';
-import { mishapOf } from './mishaps.js';
+import { ADASAV, mishapOf } from './mishaps.js';
 import { keysOf, showKeys } from './reading.js';
 import { cutterFor } from './record-source.js';
 import type { Trial } from './trial.js';
@@ -35,14 +35,24 @@ export function explainAmbiguity(head: Head, trials: readonly Trial[]): string {
 
 /** `framed` are the trials whose framing the file keeps to. */
 export function explainFailure(head: Head, known: Known, framed: readonly Trial[]): string {
-  const mishap = mishapOf(head.bytes, known);
-  if (mishap && !framed.some((trial) => trial.records > 1))
+  const mishap = mishapOf(head, known.platforms.mainframe.codepage.ebcdic);
+  if (mishap && (mishap === ADASAV || !framed.some((trial) => trial.records > 1)))
     return [`${head.name}: ${mishap}`, ...dump(head.bytes)].join('\n');
-  const closeness = ({ fitting, firstFault, reading }: Trial) =>
-    fitting + (firstFault?.progress ?? 0) + (reading.framing === 'bdw' ? 0.01 : 0);
-  const closest = framed.filter((trial) => trial.firstFault).sort((a, b) => closeness(b) - closeness(a))[0] as
-    Trial | undefined;
+  const closest = closestOf(framed);
   return [...(closest ? misfit(head, closest) : unframed(head, known, framed)), ...dump(head.bytes)].join('\n');
+}
+
+export function closestOf(framed: readonly Trial[]): Trial | undefined {
+  // An unload's records have lengths of their own, which agree even under the wrong FDT.
+  const closeness = ({ records, opened, fitting, firstFault, reading }: Trial) =>
+    Number(reading.kind === 'compressed' && opened * 2 > records) +
+    fitting +
+    (firstFault?.progress ?? 0) +
+    (reading.framing === 'bdw' ? 0.01 : 0);
+  return framed
+    .filter((trial) => trial.firstFault)
+    .sort((a, b) => closeness(b) - closeness(a))
+    .at(0);
 }
 
 function misfit(head: Head, { reading, firstFault, fitting, records }: Trial): string[] {
@@ -99,7 +109,7 @@ function unframed(head: Head, known: Known, trials: readonly Trial[]): string[] 
   ];
 }
 
-function dump(bytes: Buffer): string[] {
+export function dump(bytes: Buffer): string[] {
   const rows = Array.from({ length: Math.ceil(Math.min(bytes.length, 64) / 16) }, (_, row) => row * 16);
   return ['It begins:', ...rows.map((at) => `  ${String(at).padStart(2)}  ${showBytes(bytes, at, 16)}`)];
 }

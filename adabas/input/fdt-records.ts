@@ -1,6 +1,6 @@
 // An unload begins with its FDT, in records whose layout is unpublished, and a concatenation repeats them. They are told
 // from data by evidence alone. Whatever shows a sign of being data is passed on, so that damage is rejected and not skipped.
-import { Fault } from '../fault.js';
+import { faultOf } from '../fault.js';
 import type { Layout } from '../layout.js';
 import { Notes } from '../notes.js';
 import { CompressedScanner } from '../records/compressed-scanner.js';
@@ -58,14 +58,8 @@ export class FdtRecords {
 
   /** Whether these bytes are a whole record's fields. */
   parses(bytes: Buffer, start: number, end: number): boolean {
-    try {
-      this.index.size = 0;
-      this.scanner.scan(bytes, start, end, this.index);
-      return true;
-    } catch (error) {
-      if (error instanceof Fault) return false;
-      throw error;
-    }
+    this.index.size = 0;
+    return !faultOf(() => this.scanner.scan(bytes, start, end, this.index));
   }
 
   private look(record: Buffer): Look {

@@ -36,6 +36,8 @@ export type Reading = {
   readonly layout: Layout;
   /** Set if the records come from a reject file. */
   readonly replay?: boolean;
+  /** The Vista partition of each input. */
+  readonly partitions?: readonly number[];
 } & (
   | (Framed & { readonly kind: 'compressed'; readonly unloadLayout: UnloadLayout; readonly preamble: Preamble })
   | (Framed & { readonly kind: 'decompressed' })

@@ -3,7 +3,7 @@ import type { RecordSource } from '../framing/cut.js';
 import { Cutter } from '../framing/cutter.js';
 import { framerFor } from '../framing/framings.js';
 import { HeaderJoiner } from '../framing/header-joiner.js';
-import { SpannedJoiner } from '../framing/joiner.js';
+import { FilledLines, SpannedJoiner } from '../framing/joiner.js';
 import type { FramedReading, Reading } from './reading.js';
 import { RejectLines } from './reject-lines.js';
 
@@ -18,6 +18,8 @@ export function cutterFor(reading: FramedReading): Cutter {
 }
 
 export function joined(cutter: Cutter, reading: FramedReading): RecordSource {
+  if (reading.framing === 'lines' && reading.recordLength)
+    return new FilledLines(cutter, reading.recordLength, reading.layout.platform.codepage.blank[0]);
   const records = new SpannedJoiner(cutter);
   return reading.header ? new HeaderJoiner(records, reading.headerOffsets, reading.longest) : records;
 }

@@ -16,6 +16,8 @@ const rejectLine = z.object({
   /** Through all inputs, where that differs. */
   number: z.int().min(1).optional(),
   offset: z.int(),
+  /** Of its file among the inputs, from 1, if they are partitions or owners. */
+  position: z.int().min(1).optional(),
   code: z.string(),
   /** The keys of `input` that the record was read with. A record of a join's second input has none. */
   reading: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
@@ -52,6 +54,7 @@ export class RejectLines implements RecordSource {
     const lines = this.lines.push(chunk, last);
     const [cut, sink] = [new Cut(chunk), new ByteSink()];
     cut.numbers = [];
+    cut.files = [];
     for (let position = 0; position < lines.count && !cut.damage; position++) {
       if (lines.record(position).length === 0) continue;
       const line = parsed(lines.record(position));
@@ -77,6 +80,7 @@ export class RejectLines implements RecordSource {
       sink.put(Buffer.from(line.hex, 'hex'));
       cut.add(start, sink.at, line.offset);
       cut.numbers.push(line.number ?? line.record);
+      cut.files.push((line.position ?? 1) - 1);
     }
     cut.bytes = sink.take();
     cut.damage ??= lines.damage;

@@ -1,11 +1,11 @@
 // Tries one reading on a file's first records.
-import { Fault } from '../fault.js';
-import type { Damage, Cut } from '../framing/cut.js';
+import { Fault, faultOf } from '../fault.js';
 import { MOST_OCCURRENCES, SLOT_SIZE } from '../fdt.js';
+import type { Cut, Damage } from '../framing/cut.js';
 import type { Layout } from '../layout.js';
 import { Notes } from '../notes.js';
-import type { Scanner } from '../records/scanner.js';
 import { scannerFor } from '../records/scanner-for.js';
+import type { Scanner } from '../records/scanner.js';
 import { ValueIndex } from '../records/value-index.js';
 import { Contents, openerFor } from './envelope.js';
 import { FdtRecords } from './fdt-records.js';
@@ -17,6 +17,8 @@ export interface Trial {
   /** With what the records showed: the preamble, and counts that need two bytes. */
   readonly reading: FramedReading;
   readonly records: number;
+  /** Records whose header is in order. */
+  readonly opened: number;
   /** Records whose fields fill them exactly. */
   readonly fitting: number;
   /** Those of them whose values are all valid. */
@@ -46,18 +48,13 @@ export function tryReading(reading: FramedReading, cut: Cut, stated?: number): T
     scannerFor(layout, { notes: new Notes(), structureOnly, truncate: true }),
   );
   const [contents, index] = [new Contents(), new ValueIndex()];
-  const counts = { records: 0, fitting: 0, clean: 0, bare: 0 };
+  const counts = { records: 0, opened: 0, fitting: 0, clean: 0, bare: 0 };
   let firstFault: Trial['firstFault'];
   let mupex = false;
   const faultIn = (scanner: Scanner, record: Buffer): Fault | undefined => {
-    try {
-      index.size = 0;
-      scanner.scan(record, contents.start, contents.end, index);
-      return undefined;
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      return error.code === 'lob-reference' ? undefined : error;
-    }
+    index.size = 0;
+    const fault = faultOf(() => scanner.scan(record, contents.start, contents.end, index));
+    return fault?.code === 'lob-reference' ? undefined : fault;
   };
 
   all.forEach((record, position) => {
@@ -67,6 +64,7 @@ export function tryReading(reading: FramedReading, cut: Cut, stated?: number): T
     const misfit = unopened ?? faultIn(structure, record);
     if (!misfit && index.size > 0) mupex ||= hasLongCount(layout, index.slots);
     const fault = misfit ?? faultIn(values, record);
+    if (!unopened) counts.opened++;
     if (!misfit) counts.fitting++;
     if (!misfit && contents.end === record.length) counts.bare++;
     if (!fault) counts.clean++;

@@ -3,15 +3,21 @@ import type { Layout } from '../layout.js';
 import { blankTrimmer, emptyTest } from '../values/empty.js';
 import { type Cursor, NULL } from './value-index.js';
 
-/** Calls `visit` with the slot of each of a field's values in a record. */
-export function eachSlot({ slots, frame }: Cursor, item: FieldItem, visit: (slot: number) => void): void {
+/** Calls `visit` with the slot of each of a field's values in a record, and its PE occurrence from 0. */
+export function eachSlot(
+  { slots, frame }: Cursor,
+  item: FieldItem,
+  visit: (slot: number, occurrence: number) => void,
+): void {
   const { parent } = item;
   const occurrences = parent ? slots[frame + parent.slot + 1] : 1;
   for (let occurrence = 0; occurrence < occurrences; occurrence++) {
     const slot =
       (parent ? slots[frame + parent.slot] + occurrence * parent.members.length * SLOT_SIZE : frame) + item.slot;
-    if (!item.multiple) visit(slot);
-    else for (let position = 0; position < slots[slot + 1]; position++) visit(slots[slot] + position * SLOT_SIZE);
+    if (!item.multiple) visit(slot, occurrence);
+    else
+      for (let position = 0; position < slots[slot + 1]; position++)
+        visit(slots[slot] + position * SLOT_SIZE, occurrence);
   }
 }
 

@@ -138,6 +138,8 @@ export class CompressedScanner extends Scanner {
     }
     if (start + length > this.end) throw this.tooShort(start + length - this.at);
     this.at = start + length;
+    // A shorter one has lost leading zeros, so it was not all blanks.
+    if (step.blanked && length === step.capacity && this.isBlanked(step, slot, start, length)) return;
     if (step.check === Check.Packed) {
       checkPacked(bytes, start, length);
       if (step.zoned && length * 2 - 1 > step.capacity && (length * 2 - 2 > step.capacity || bytes[start] > 0x0f)) {

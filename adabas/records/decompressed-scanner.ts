@@ -62,6 +62,7 @@ export class DecompressedScanner extends Scanner {
     if (start + length > this.end) throw this.tooShort(length);
     this.at = start + length;
     if (isNull) return this.index.set(slot, start, NULL);
+    if (step.blanked && this.isBlanked(step, slot, start, length)) return;
     if (step.check === Check.Packed) checkPacked(this.bytes, start, length);
     else if (step.check === Check.Zoned) checkZoned(this.bytes, start, length, this.ebcdic);
     this.index.set(slot, start, length);

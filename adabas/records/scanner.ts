@@ -62,6 +62,7 @@ export class Step {
   /** Whether an empty-field counter can stand for it. */
   readonly skippable: boolean = true;
   readonly occurs: number;
+  readonly blanked?: () => void = undefined;
   readonly isEmpty: Reader<boolean> = () => true;
 
   constructor(item: Item, layout: Layout, options: ScanOptions) {
@@ -87,7 +88,10 @@ export class Step {
     this.capacity = capacity(field);
     this.fixedStorage = field.options.has('FI');
     this.zoned = field.format === 'U';
+    if (field.blanksAreEmpty)
+      this.blanked = options.notes.counter('replaced', 'A number that was all blanks was read as empty.', field);
     const usual =
+      !this.blanked &&
       !item.multiple &&
       !this.fixedStorage &&
       this.prefix !== 4 &&
@@ -152,6 +156,8 @@ export abstract class Scanner {
     const periodic = step.shape === Shape.Periodic;
     const size = periodic ? step.members.length * SLOT_SIZE : SLOT_SIZE;
     const first = this.index.reserve(count * size);
+    // For `anatomy`, which shows what was read before a fault.
+    this.index.set(slot, first, count);
     let position = 0;
     try {
       if (periodic) for (; position < count; position++) this.occurrence(step, first + position * size);
@@ -168,6 +174,16 @@ export abstract class Scanner {
 
   protected occurrence(step: Step, frame: number): void {
     this.fields(step.members, frame);
+  }
+
+  /** Whether the value is blanks that the job wants read as empty. It is then set so. */
+  protected isBlanked({ blanked }: Step, slot: number, start: number, length: number): boolean {
+    const [blank] = this.layout.platform.codepage.blank;
+    if (!blanked || length === 0 || this.bytes.subarray(start, start + length).some((byte) => byte !== blank))
+      return false;
+    blanked();
+    this.index.set(slot, start, 0);
+    return true;
   }
 
   private isEmpty(step: Step, position: number): boolean {

@@ -2,6 +2,7 @@
 import { JobError } from '../errors.js';
 import { locate } from '../fault.js';
 import {
+  type Derived,
   describe,
   type Entry,
   entryOf,
@@ -63,9 +64,20 @@ export class Scope {
 
   constructor(readonly layout: Layout) {}
 
-  /** Whether a field, a group or an overlay's part has this name. */
+  /** Whether a field, a group, an overlay's part or a derived value has this name. */
   has(name: string): boolean {
-    return Boolean(this.layout.fdt.find(name) ?? this.findPart(name));
+    return Boolean(this.layout.fdt.find(name) ?? this.findPart(name) ?? this.derived(name));
+  }
+
+  /** A sub- or superdescriptor, or a sub- or superfield. */
+  derived(name: string): Derived | undefined {
+    const { fdt } = this.layout;
+    const named = fdt.derived.filter(
+      (one) =>
+        (one.kind === 'sub' || one.kind === 'super') &&
+        [one.name, one.longName].some((own) => own?.toUpperCase() === name.toUpperCase()),
+    );
+    return named.length === 0 || fdt.find(name) ? undefined : (named.find((one) => one.name === name) ?? named[0]);
   }
 
   /** `indexes` count from 1: the PE occurrence first, then the MU value. */

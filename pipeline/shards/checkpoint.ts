@@ -15,6 +15,8 @@ const USUAL_SIZE = '1GB';
 export const checkpointSchema = z.object({
   version: z.literal(CHECKPOINT_VERSION),
   fingerprint: z.string(),
+  /** About the input as a whole, which no shard sees. */
+  warnings: z.array(z.string()),
   inputs: z.array(z.object({ location: z.string(), before: z.int(), bytes: z.int(), sha256: z.string().optional() })),
   shards: z.array(z.object({ file: z.int(), start: z.int(), end: z.int().optional(), before: z.int() })),
 });
@@ -70,12 +72,12 @@ export class WorkFolder {
     const found = resume ? await this.read() : undefined;
     if (found) return found;
     await this.remove();
-    const shards = await cut(this.plan, counts, signal);
+    const cuts = await cut(this.plan, counts, signal);
     const checkpoint: Checkpoint = {
       version: CHECKPOINT_VERSION,
       fingerprint: this.fingerprint,
       inputs: counts.map((count) => ({ ...count })),
-      shards,
+      ...cuts,
     };
     await writeWhole(this.plan.job.storage, resolveLocation('checkpoint.json', this.location), (file) =>
       file.write(Buffer.from(JSON.stringify(checkpoint))),
@@ -99,30 +101,44 @@ function parseOrNull(text: string): unknown {
 /** While a cut is due, the input is fed in steps of this size, so that the end of a block is not stepped over. */
 const STEP = 64;
 
-/** Reads the input once for its record lengths. A file in which no cut is found is one shard. */
-async function cut({ job, input, manifest }: Plan, counts: InputCount[], signal?: AbortSignal): Promise<Shard[]> {
+/** Reads the input once for its record lengths. A file in a wrapper, or in which no cut is found, is one shard. */
+async function cut(
+  { job, input, manifest }: Plan,
+  counts: InputCount[],
+  signal?: AbortSignal,
+): Promise<Pick<Checkpoint, 'shards' | 'warnings'>> {
   const size = bytesIn(job.shards?.size ?? USUAL_SIZE);
-  const shards: Shard[] = [];
-  let due = 0;
-  function* pieces(chunk: Buffer): Generator<Buffer> {
-    const file = counts.length - 1;
-    const offset = counts[file].bytes - chunk.length;
-    if (offset === 0) [due] = [size, shards.push({ file, start: 0, before: counts[file].before })];
+  const cuts: Shard[] = [];
+  let [current, position, due] = [-1, 0, 0];
+  function* pieces(chunk: Buffer, file: number): Generator<Buffer> {
+    if (file !== current) [current, position, due] = [file, 0, size];
     for (let at = 0; at < chunk.length;) {
-      yield chunk.subarray(at, (at += Math.max(due - offset - at, STEP)));
-      const position = offset + Math.min(at, chunk.length);
+      const piece = chunk.subarray(at, (at += Math.max(due - position, STEP)));
+      yield piece;
+      position += piece.length;
       const start = position >= due ? source.unloader.boundary() : undefined;
-      const last = shards[shards.length - 1];
-      if (start !== undefined && start > last.start && position !== input.files[file].size) {
-        shards.splice(-1, 1, { ...last, end: start }, { file, start, before: source.unloader.count });
+      if (
+        start &&
+        !(cuts.at(-1)?.file === file && cuts.at(-1)?.start === start) &&
+        position !== input.files[file].size
+      ) {
+        cuts.push({ file, start, before: source.unloader.count });
         due = start + size;
       } else if (position > due + CHUNK_SIZE) due = position + Math.max(size, CHUNK_SIZE * 64);
     }
   }
   const source = new Source(input, { hash: manifest !== undefined, counts, pieces });
+  let warnings = {};
   for await (const { tally } of source.batches()) {
     signal?.throwIfAborted();
     if (tally.failure) throw tally.failure;
+    warnings = { ...tally.warnings, ...warnings };
   }
-  return shards;
+  const shards = counts.flatMap(({ before }, file) =>
+    [{ file, start: 0, before }, ...cuts.filter((one) => one.file === file)].map((one, at, all) => ({
+      ...one,
+      end: all.at(at + 1)?.start,
+    })),
+  );
+  return { shards, warnings: Object.values(warnings) };
 }

@@ -27,6 +27,7 @@ export class ShardedFeed implements Feed {
     const checkpoint = await folder.open(this.resume, counts, signal);
     counts.splice(0, Infinity, ...checkpoint.inputs.map((count) => ({ ...count, bytes: 0 })));
     shards.total = checkpoint.shards.length;
+    for (const warning of checkpoint.warnings) this.plan.warnings.add(warning);
     for (const [position, { file, end }] of checkpoint.shards.entries()) {
       if (await folder.isFinished(position)) shards.reused++;
       else await runShard(confirmed(await this.replan(), checkpoint.fingerprint), checkpoint, position, signal);

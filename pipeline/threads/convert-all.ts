@@ -23,6 +23,7 @@ export function oneThreadReason(plan: Plan): string | undefined {
   const step = allSteps(plan).find(({ sequential }) => sequential);
   if (step) return `for ${step.name}, ${step.sequential}`;
   if (plan.outputs.some(({ encoder }) => encoder.holdsBack)) return 'an output gathers its records in blocks';
+  if (plan.job.input.dataset !== undefined) return 'its data set must be searched for';
   return sizeOfSeen(plan.seen) > MOST_SEEN ? 'its key lists or its first records are large' : undefined;
 }
 

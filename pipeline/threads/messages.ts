@@ -26,9 +26,12 @@ export function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer
 /** Smaller ones may lie in Node's pool, and are as quickly copied. */
 const LEAST_HANDED_OVER = 16 * 1024;
 
+/** A part of a larger buffer is copied, because the rest may still be in use. */
 function buffersOf(views: readonly (ArrayBufferView | undefined)[]): ArrayBuffer[] {
   const large = views.flatMap((view) =>
-    view && view.byteLength >= LEAST_HANDED_OVER ? [view.buffer as ArrayBuffer] : [],
+    view && view.byteLength === view.buffer.byteLength && view.byteLength >= LEAST_HANDED_OVER
+      ? [view.buffer as ArrayBuffer]
+      : [],
   );
   return [...new Set(large)];
 }

@@ -62,6 +62,12 @@ export const load = defineFormat({
       throw new JobError('ADACMP takes headers with the framings rdw and header.', ['header']);
     if (chosen.framing === 'lines' && isns)
       throw new JobError('ADACMP takes no ISNs in lines. Choose another framing, or set isn: false.', ['framing']);
+    if (layout.vista && isns)
+      context.warn(
+        layout.vista.extreme
+          ? `The ISNs in ${context.to} repeat from partition to partition. Load each by itself, or give new ISNs with reorg.`
+          : `${context.to} has Vista ISNs, so the file's address converter must reach the highest partition's.`,
+      );
     if (/\.gz$/i.test(context.to))
       context.warn(`ADACMP does not read gzip. Unpack ${context.to} before running the load script.`);
     if (!given.isns)

@@ -59,6 +59,11 @@ export function tablesOf(layout: Layout, usual: Extract['repeat']): Table[] {
   const key = chosen ?? (wanted ? { of, name: of, position: 0 } : undefined);
   const keys: Column[] = key ? [{ kind: key.of, name: key.name }] : [];
 
+  const partition = items.find((item) => item.kind === 'field' && item.field.completesIsn) as FieldItem | undefined;
+  if (layout.vista?.extreme && !partition && hasChildren && repeat === 'tables' && key?.of === 'ISN')
+    throw new JobError(
+      "The ISNs of an extreme file repeat, so its child tables need PARTITION too. Add it to strip's fields, or take RECORD for the key.",
+    );
   const main = (columnsOf: (item: Item) => Column[]) => {
     const columns = items.map(columnsOf);
     columns.splice(key?.position ?? 0, 0, keys);
@@ -73,7 +78,7 @@ export function tablesOf(layout: Layout, usual: Extract['repeat']): Table[] {
   else
     tables = [
       { path: [], columns: main((item) => (repeating.includes(item) ? [] : [valueOf(item as FieldItem)])) },
-      ...repeating.flatMap((item) => children(item, keys)),
+      ...repeating.flatMap((item) => children(item, partition ? [...keys, valueOf(partition)] : keys)),
     ];
   tables.forEach(checkNames);
   return tables;

@@ -3,8 +3,8 @@ import type { ByteSink } from '../../adabas/byte-sink.js';
 import { type Batch, batchOf, newSource } from '../batch.js';
 import { KEY_AT } from './spill.js';
 
-/** After the key: three numbers of eight bytes, six of four, the input record, and the record unless it is part of that. */
-const HEAD = 48;
+/** After the key: three numbers of eight bytes, seven of four, the input record, and the record unless it is part of that. */
+const HEAD = 52;
 
 /** Where a record's own bytes are. */
 export type Stretch = readonly [bytes: Buffer, start: number, end: number];
@@ -46,6 +46,7 @@ export function endEntry(
   bytes.writeUInt32LE(source.isns[row], head + 28);
   bytes.writeUInt32LE(batch.routes[record], head + 32);
   bytes.writeUInt32LE(input, head + 36);
+  bytes.writeUInt32LE(source.files[row], head + 48);
   bytes.writeUInt32LE(shared ? batch.starts[record] - source.starts[row] : input, head + 40);
   bytes.writeUInt32LE(shared ? batch.ends[record] - source.starts[row] : sink.at - head - HEAD, head + 44);
 }
@@ -65,6 +66,7 @@ export function* batchesOfEntries(bytes: Buffer, keySize: number, most: number):
       batch.isns[row] = bytes.readUInt32LE(head + 24);
       source.isns[row] = bytes.readUInt32LE(head + 28);
       batch.routes[row] = bytes.readUInt32LE(head + 32);
+      source.files[row] = bytes.readUInt32LE(head + 48);
       source.starts[row] = head + HEAD;
       source.ends[row] = head + HEAD + bytes.readUInt32LE(head + 36);
       batch.starts[row] = head + HEAD + bytes.readUInt32LE(head + 40);

@@ -2,7 +2,7 @@
 import { JobError, within } from '../../adabas/errors.js';
 import { compileValue } from '../../adabas/expressions/compile.js';
 import { parseExpression } from '../../adabas/expressions/parse.js';
-import { type Stored, stored } from '../../adabas/expressions/stored.js';
+import { stored, type Stored } from '../../adabas/expressions/stored.js';
 import { columnName, describe, type Entry, type FieldItem, partsOf } from '../../adabas/fdt.js';
 import { type Axis, placeOf, type Scope } from '../../adabas/records/scope.js';
 
@@ -63,7 +63,8 @@ export class Picker {
     }
     const entry = scope.has(node.name) ? fdt.find(node.name) : fdt.get(node.name);
     if (!entry || node.range) {
-      const own = columnName(entry ?? scope.named(node.name).field);
+      const derived = scope.derived(node.name);
+      const own = derived ? (derived.longName ?? derived.name) : columnName(entry ?? scope.named(node.name).field);
       return [this.computed(name ?? [own, ...node.indexes, ...(node.range ?? [])].join('_'), text)];
     }
     const items = fdt.fields.filter(

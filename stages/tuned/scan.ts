@@ -1,6 +1,6 @@
 // Hands a batch to kernel/scan.ts.
 import type { Item } from '../../adabas/fdt.js';
-import type { Layout } from '../../adabas/layout.js';
+import { hasBlanked, type Layout } from '../../adabas/layout.js';
 import { Notes } from '../../adabas/notes.js';
 import { Check, Shape, Step } from '../../adabas/records/scanner.js';
 import { NULL, ValueIndex } from '../../adabas/records/value-index.js';
@@ -29,7 +29,8 @@ export type TunedScan = (batch: Batch) => { index: ValueIndex; frames: Int32Arra
 
 export function tunedScan(layout: Layout): TunedScan | undefined {
   const { fdt, form } = layout;
-  const unusual = form === 'backup' || layout.padded === true || fdt.entries.some((entry) => entry.occurs);
+  const unusual =
+    form === 'backup' || layout.padded === true || hasBlanked(fdt) || fdt.entries.some((entry) => entry.occurs);
   const kernel = unusual ? undefined : Kernel.create();
   if (!kernel) return undefined;
   const steps = kernel.put(

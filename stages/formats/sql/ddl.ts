@@ -1,14 +1,14 @@
 // The tables of an extract as PostgreSQL defines them.
 import { z } from 'zod';
-import { JobError } from '../../../adabas/errors.js';
+import { JobError, within } from '../../../adabas/errors.js';
 import { Fault } from '../../../adabas/fault.js';
-import { capacity, type Fdt, type Field, prefixSize } from '../../../adabas/fdt.js';
+import { capacity, type Entry, type Fdt, type Field, prefixSize } from '../../../adabas/fdt.js';
 import { showNumber } from '../../../adabas/phrases.js';
 import { kindOf, quoted, withoutTrailingBlanks } from '../../../adabas/values/codec.js';
 import type { Showing } from '../shown.js';
 import { type Column, Level, type Table } from '../tables.js';
 import { columnType, mayShowNull, typed, typedOptions } from '../typed.js';
-import { identifier, snakeCase, uniqueNames } from './names.js';
+import { identifier, literal, snakeCase, uniqueNames } from './names.js';
 
 const name = z
   .string()
@@ -24,6 +24,12 @@ export const sqlOptions = {
     .enum(['reject', 'remove', 'blank'])
     .optional()
     .describe('For the character 00, which PostgreSQL has no place for in text. Default: reject.'),
+  full_text: z.array(z.string()).optional().describe('Text fields that get a full-text index.'),
+  language: z
+    .string()
+    .regex(/^[a-z_]+$/, 'Give a text search configuration, such as english.')
+    .optional()
+    .describe('The text search configuration of those indexes. Default: simple, which has no stems or stop words.'),
   ...typedOptions,
 };
 export type SqlOptions = z.infer<z.ZodObject<typeof sqlOptions>>;
@@ -52,6 +58,7 @@ const MOST_COLUMNS = 1600;
 
 export function sqlTables(tables: readonly Table[], how: Showing, options: SqlOptions): SqlTable[] {
   const relation = uniqueNames([]);
+  const searched = searchedFields(tables, how.layout.fdt, options);
   const names = tables.map(({ path }) => relation([options.table, ...path.map(snakeCase)].join('_')));
   return tables.map((table, at) => {
     if (table.columns.length > MOST_COLUMNS)
@@ -70,8 +77,10 @@ export function sqlTables(tables: readonly Table[], how: Showing, options: SqlOp
       name: named.get(column) ?? '',
       ...definitionOf(column, table, how),
     }));
-    const keys =
+    const own =
       table.outer && (table.group ?? table.list) ? [] : columns.filter((_, position) => isKey(table.columns[position]));
+    const partition = own.length > 0 ? columns.find(({ field }) => field?.completesIsn) : undefined;
+    const keys = partition ? [partition, ...own] : own;
     const parent =
       at === 0
         ? undefined
@@ -83,7 +92,10 @@ export function sqlTables(tables: readonly Table[], how: Showing, options: SqlOp
     const constraints = [
       ...(keys.length > 0 ? [{ name: 'pkey', kind: 'primary' as const, on: listOf(keys) }] : []),
       ...(parent === undefined ? [] : [{ name: 'fkey', kind: 'foreign' as const, on: listOf(keys.slice(0, -1)) }]),
-      ...indexesOf(columns, how.layout.fdt).map((index) => ({ ...index, kind: 'index' as const })),
+      ...[...indexesOf(columns, how.layout.fdt), ...wordIndexesOf(columns, searched, options)].map((index) => ({
+        ...index,
+        kind: 'index' as const,
+      })),
     ];
     return {
       name: names[at],
@@ -127,6 +139,34 @@ function indexesOf(columns: readonly SqlColumn[], fdt: Fdt): { name: string; on:
   return [...single, ...derived]
     .filter(({ on }, at, all) => all.findIndex((other) => other.on === on) === at)
     .map((index) => ({ ...index, name: `${index.name}_idx` }));
+}
+
+function searchedFields(tables: readonly Table[], fdt: Fdt, { full_text: names = [] }: SqlOptions): Entry[] {
+  const texts = tables.flatMap(({ columns }) =>
+    columns.flatMap((column) =>
+      column.kind === 'value' && kindOf(column.item.field) === 'text' ? column.item.field : [],
+    ),
+  );
+  return names.map((given, at) =>
+    within(['full_text', at], () => {
+      const field = texts.find((one) => one === fdt.get(given));
+      if (field) return field;
+      throw new JobError(`${given} is not a column of text.`);
+    }),
+  );
+}
+
+function wordIndexesOf(
+  columns: readonly SqlColumn[],
+  searched: readonly Entry[],
+  { language = 'simple' }: SqlOptions,
+): { name: string; on: string }[] {
+  return columns
+    .filter(({ field }) => field && searched.includes(field))
+    .map((column) => ({
+      name: `${column.name}_words`,
+      on: `USING gin (to_tsvector(${literal(language)}, ${identifier(column.name)}))`,
+    }));
 }
 
 export function listOf(columns: readonly SqlColumn[]): string {

@@ -1,0 +1,44 @@
+import { shortNames } from '../adabas/definitions/short-names.js';
+import { columnName, SLOT_SIZE } from '../adabas/fdt.js';
+import { valueWriter } from '../adabas/records/record-values.js';
+import { perBatch } from './batch-transform.js';
+import { Extender, newField } from './extend.js';
+import { inputOptions } from './input-options.js';
+import { defineStage } from './stage.js';
+
+/** No job names this stage. It adds the columns that say which input a record came from. */
+export const label = defineStage({
+  name: 'label',
+  options: inputOptions.pick({ vista: true, owners: true }),
+  plan({ vista, owners }, layout) {
+    const spare = shortNames(layout.fdt);
+    const columns = [
+      ...(vista?.extreme
+        ? [
+            {
+              field: newField(spare(), 'PARTITION', 'B', 2, { completesIsn: true }),
+              valueOf: (file: number) => vista.ids?.[file] ?? file + 1,
+            },
+          ]
+        : []),
+      ...(owners ? [{ field: newField(spare(), 'OWNER', 'A', 8), valueOf: (file: number) => owners[file] }] : []),
+    ];
+    const extender = new Extender(
+      layout,
+      columns.map(({ field }) => field),
+      true,
+    );
+    const writers = columns.map(({ field, valueOf }) => {
+      const [write, known] = [valueWriter(field, layout), [] as (Buffer | null)[]];
+      return (file: number) => (known[file] ??= write(valueOf(file)));
+    });
+    const transform = perBatch((batch) =>
+      extender.extend(batch, (_, slot, record) =>
+        writers.forEach((write, at) =>
+          extender.set(slot + at * SLOT_SIZE, write(batch.source.files[batch.rows[record]])),
+        ),
+      ),
+    );
+    return { layout: extender.layout, transform, details: columns.map(({ field }) => `adds ${columnName(field)}`) };
+  },
+});
