@@ -6,7 +6,7 @@ import { ADASAV, mishapOf } from '../adabas/input/mishaps.js';
 import { keysOf, showKeys } from '../adabas/input/reading.js';
 import { framingsOf, likelyKind } from '../adabas/input/survey.js';
 import { showCount, showNumber } from '../adabas/phrases.js';
-import { examine, type RawRecord, rawRecords, sampleOf, textsOf } from '../pipeline/examine.js';
+import { examine, type RawRecord, rawRecords, sampleOf, textsOf, wrappersOf } from '../pipeline/examine.js';
 import type { OpenInput } from '../pipeline/open-input.js';
 import { showPlatform } from '../stages/convert.js';
 import { type InputFlags, jobFor } from './input-flags.js';
@@ -23,9 +23,9 @@ export async function inspect(
   const examined = await examine(await jobFor(path, flags));
   const { file, head, backup, input, warnings } = examined;
   const section = (text: string) => text && terminal.out(`${printable(text)}\n`);
-  const wrappers = head.found.map(({ wrapper, dataSets }) => [
+  const wrappers = (await wrappersOf(examined)).map(({ wrapper, dataSets }) => [
     'Wrapped in',
-    wrapper + (dataSets ? `, with the data sets ${dataSets.list()}${head.size === undefined ? ' so far' : ''}` : ''),
+    wrapper + (dataSets ? `, with the data sets ${dataSets.list()}` : ''),
   ]);
   section(table([['File', `${head.name} (${showSize(file.size ?? 0)})`], ...wrappers]));
   if (backup)

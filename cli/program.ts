@@ -56,7 +56,7 @@ export async function runCommandLine(args: readonly string[], terminal: Terminal
     .description('Moves Adabas data to open systems.')
     .version(VERSION)
     .exitOverride()
-    .configureOutput({ writeOut: terminal.out, writeErr: terminal.err })
+    .configureOutput({ writeOut: terminal.out, writeErr: terminal.err, getOutHelpWidth: () => terminal.columns ?? 110 })
     .addHelpText(
       'after',
       '\nExit codes: 0 done; 4 done, with rejects or no records; 2 wrong job; 8 bad data; 20 disk or service.',

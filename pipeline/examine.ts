@@ -6,12 +6,13 @@ import { Contents, openerFor } from '../adabas/input/envelope.js';
 import { SAMPLE_SIZE } from '../adabas/input/trial.js';
 import { anatomist, type Mark } from '../adabas/records/anatomy.js';
 import type { Job } from '../config/job.js';
-import type { InputFile } from '../connectors/connector.js';
+import { allOf, type InputFile } from '../connectors/connector.js';
 import type { Reject } from '../stages/batch.js';
 import { HEAD_SIZES, headOf } from './head.js';
 import { readCatalogue } from './open-backup.js';
 import { filesOf, openInput, type OpenInput } from './open-input.js';
 import { Source } from './source.js';
+import { unwrapped } from './unwrap.js';
 import { Workspace } from './workspace.js';
 
 export interface RawRecord {
@@ -40,7 +41,7 @@ export async function examine(job: Job): Promise<Examined> {
   const [options, workspace] = [job.input, new Workspace(job)];
   const [file] = await filesOf([options.from].flat(), workspace);
   if (file.size === undefined) throw new JobError('A pipe can be read only once. Name a file.');
-  const head = await headOf(file, HEAD_SIZES[0], options);
+  const head = await headOf(file, HEAD_SIZES[0], { ...options, dataset: options.dataset ?? 1 });
   const backup = backupVersion(head.bytes) ? await readCatalogue(file, options) : undefined;
   const readable = backup ? options.file !== undefined || backup.files.length === 1 : options.fdt !== undefined;
   const input = readable
@@ -51,6 +52,15 @@ export async function examine(job: Job): Promise<Examined> {
       )
     : undefined;
   return { file, head, backup, input, warnings: workspace.warnings };
+}
+
+/** Reads a tape or a transmission to its end, for the names of all its data sets. */
+export async function wrappersOf({ file, head }: Examined): Promise<Examined['head']['found']> {
+  if (head.size !== undefined || !head.found.some(({ dataSets }) => dataSets)) return head.found;
+  const found: Examined['head']['found'] = [];
+  // No data set has this number, so none is unpacked, and the end is an error.
+  await allOf(unwrapped(file.read(), { name: head.name, options: { dataset: -1 }, found })).catch(() => undefined);
+  return found;
 }
 
 /** The records from this number on, good or bad. It throws where the input cannot be followed. */

@@ -11,6 +11,9 @@ import { vistaIsn } from '../adabas/vista.js';
 import { sign } from './batch-transform.js';
 import { type Batch, batchOf, mostRecords, newSource, reject, select } from './batch.js';
 
+/** An RDW, a length and an ISN. */
+const LEAST_RECORD = 10;
+
 export class Unloader {
   /** Records so far, through all inputs. */
   count = 0;
@@ -21,6 +24,7 @@ export class Unloader {
   private toSkip = 0;
   private readonly open: Opener;
   private readonly contents = new Contents();
+  private readonly swallowed = new Contents();
   private readonly fdtRecords?: FdtRecords;
   private readonly known: Buffer[] = [];
   private readonly notes = new Notes();
@@ -87,7 +91,7 @@ export class Unloader {
       let fault = unjoined ?? this.open(bytes, start, end, contents);
       if (this.fdtRecords && this.isFdt(bytes, start, end, fault)) continue;
       if (!fault && contents.end < end) {
-        fault = this.shortened(bytes, end);
+        fault = this.shortened(bytes, end) ?? this.lengthened(bytes, end);
         withEntries += Number(!fault);
       }
       batch.starts[row] = contents.start;
@@ -135,6 +139,24 @@ export class Unloader {
     else if (!this.fdtRecords?.repeats(record, known)) return false;
     this.skippedFdt();
     return true;
+  }
+
+  /** An RDW that was damaged to more would turn the next records into descriptor entries, and lose them. */
+  private lengthened(bytes: Buffer, end: number): Fault | undefined {
+    const { contents, swallowed } = this;
+    for (let at = contents.end; at + LEAST_RECORD + 2 <= end; at++) {
+      if (bytes[at + 2] !== 0 || bytes[at + 3] !== 0) continue;
+      const next = at + bytes.readUInt16BE(at);
+      if ((at > contents.end && next !== end) || next < at + LEAST_RECORD || this.open(bytes, at + 4, next, swallowed))
+        continue;
+      if (next > end ? swallowed.end === next : this.fdtRecords?.parses(bytes, swallowed.start, swallowed.end))
+        return new Fault(
+          'bad-length',
+          `The record's length takes in ${end - contents.end} more bytes, which hold the record with ISN ${swallowed.isn}.`,
+          'Transfer the file again.',
+        );
+    }
+    return undefined;
   }
 
   /** A length that was damaged to less would turn the record's last fields into descriptor entries, and lose them. */

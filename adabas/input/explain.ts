@@ -49,7 +49,8 @@ export function closestOf(framed: readonly Trial[]): Trial | undefined {
     fitting +
     (firstFault?.progress ?? 0) +
     (reading.framing === 'bdw' ? 0.01 : 0);
-  return framed
+  const sound = framed.filter((trial) => !trial.damage);
+  return (sound.length > 0 ? sound : framed)
     .filter((trial) => trial.firstFault)
     .sort((a, b) => closeness(b) - closeness(a))
     .at(0);

@@ -45,6 +45,13 @@ export async function plainWay(list, input, folder) {
     write(name, [...key, ...values.filter((value) => !Array.isArray(value))]);
     itemsOf(items).forEach((item, position) => {
       if (!Array.isArray(values[position])) return;
+      // Adabas keeps no lone occurrence that is empty.
+      if (
+        values[position].length === 1 &&
+        item.members &&
+        values[position][0].every((one) => one === '0' || one.length === 0)
+      )
+        return;
       for (const [index, one] of values[position].entries()) {
         if (item.members) emit(`${name}.${item.name}`, item.members, one, [...key, index + 1]);
         else write(`${name}.${item.name}`, [...key, index + 1, one]);

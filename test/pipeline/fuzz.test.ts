@@ -64,10 +64,11 @@ const data = (bytes) => ({ ...base, 'in.dat': bytes });
 const written =
   (job, name, then = JOB) =>
   async () => {
-    const { folder } = await new Folder({ ...base, 'in.dat': crowd(9, job.rejects ? [1, 5] : []) }).run({
+    const { folder, code, err } = await new Folder({ ...base, 'in.dat': crowd(9, job.rejects ? [1, 5] : []) }).run({
       input: STAFF_INPUT,
       ...job,
     });
+    expect([0, 4], err).toContain(code);
     return {
       ...base,
       ...Object.fromEntries(
@@ -98,7 +99,10 @@ const CASES = [
   [
     'ADAH and ADAC segments',
     'in.dat',
-    written({ outputs: [{ to: 'made', format: 'records', header: true, block_size: 70 }] }, 'made'),
+    written(
+      { outputs: [{ to: 'made', format: 'records', stages: ['decompress'], header: true, block_size: 80 }] },
+      'made',
+    ),
   ],
   [
     'spanned records',

@@ -1,0 +1,3 @@
+input: { from: in.dat, fdt: in.fdt, isn: false }
+outputs:
+  - to: out/x.csv
