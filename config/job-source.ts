@@ -46,7 +46,9 @@ export function yamlSource(text: string, file: string): JobSource {
     const line = text.split('\n')[lines.linePos(pos[0]).line - 1] ?? '';
     const advice = /[[{].*(\$\{|\w\[)/.test(line)
       ? ' Between [ ] or { }, a value that has brackets of its own needs quotes.'
-      : '';
+      : text.includes('\u00a0')
+        ? ` Line ${lines.linePos(text.indexOf('\u00a0')).line} has a no-break space, which YAML does not take for a blank.`
+        : '';
     throw new JobError(`${at(pos[0])}: ${message.replace(/;? please use.*/, '')}.${advice}`);
   }
   let values: unknown;

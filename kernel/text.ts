@@ -1,6 +1,6 @@
 // Text as UTF-8, quoted and escaped. An alphabet, which stages/tuned/alphabet.ts writes, says what each byte becomes:
 // 256 bytes that each are the ASCII to write or 80 for a special one, then 256 entries of eight bytes.
-import { lanes, reach } from './memory';
+import { reach } from './memory';
 
 const QUOTE: u8 = 0x22;
 /** In an entry, after six bytes to write: their number, or 0 if the value is for the general path; and whether it needs quotes. */

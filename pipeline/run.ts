@@ -37,7 +37,7 @@ export interface Feed {
   run(take: Take, signal?: AbortSignal): Promise<number>;
 }
 
-export function directFeed(plan: Plan): Feed {
+function directFeed(plan: Plan): Feed {
   const source = new Source(plan.input, { hash: plan.manifest !== undefined });
   return { counts: source.counts, run: (take, signal) => convertAll(plan, source, take, signal) };
 }

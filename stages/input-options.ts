@@ -21,7 +21,7 @@ const meaning = {
   scale: z.int().min(0).max(29).optional().describe('Digits after the decimal point.'),
 };
 
-export const partOptions = z.strictObject({
+const partOptions = z.strictObject({
   name: name.describe("The part's column."),
   format: z
     .enum(Object.keys(PART_FORMATS) as (keyof typeof PART_FORMATS)[])
@@ -31,7 +31,7 @@ export const partOptions = z.strictObject({
 });
 const parts = z.array(partOptions).min(1);
 
-export const fieldOptions = z.strictObject({
+const fieldOptions = z.strictObject({
   name: name.optional().describe('The long name.'),
   ...meaning,
   blanks: z.literal('empty').optional().describe('Read a number that is all blanks as empty, and count it.'),

@@ -13,6 +13,7 @@ export function reshaping(
   const cursor = new Cursor();
   return (batch) => {
     const frames = new Int32Array(batch.count);
+    if (batch.values && batch.count > 0) reshaper.begin(batch.values.slots);
     const kept = sift({ ...batch, values: { slots: reshaper.index.slots, frames } }, (record) => {
       frames[record] = reshaper.add(point(cursor, batch, record));
       done?.(cursor, record);

@@ -8,6 +8,7 @@ import { type Codepage, customCodepage, UNASSIGNED } from './codepage.js';
  */
 export function applyOwnTable(base: Codepage, text: string, file: string): Codepage {
   if (!base.chars) throw new JobError(`A table can change a single-byte code page only, and ${base.name} is not one.`);
+  if (text.trim() === '') throw new JobError(`${file} is empty.`);
   const chars = base.chars.split('');
   text.split('\n').forEach((raw, index) => {
     const line = raw.replace(/[;#].*/, '').trim();

@@ -5,7 +5,7 @@ import { type Layout, textCodepage } from '../layout.js';
 import { suggest } from '../phrases.js';
 import type { Axis, Scope } from '../records/scope.js';
 import type { Cursor } from '../records/value-index.js';
-import { withoutTrailingBlanks } from '../values/codec.js';
+import { asStored, withoutTrailingBlanks } from '../values/codec.js';
 import { abs, formatDecimal } from '../values/decimal.js';
 import { arithmetic, round } from './arithmetic.js';
 import { bytesOf, isoOf, NO_RECORD, NOUNS, ordering } from './compare.js';
@@ -78,8 +78,10 @@ class Compiler {
     const constant = { axes: [], constant: true };
     const tested = (get: Getter<boolean>): Operand => ({ type: 'boolean', label: 'the test', axes: [], get });
     switch (node.kind) {
-      case 'text':
-        return { ...constant, type: 'text', label: `'${node.value}'`, most: node.value.length, get: () => node.value };
+      case 'text': {
+        const text = asStored(node.value, this.scope.layout.origin.codepage);
+        return { ...constant, type: 'text', label: `'${text}'`, most: text.length, get: () => text };
+      }
       case 'bytes':
         return {
           ...constant,

@@ -9,7 +9,7 @@ import { buildHeader, CONTINUED, ENDED, HEADER_SIZE, type HeaderOffsets } from '
 /** The most that z/OS allows a block, and so a record with its RDW. */
 export const LONGEST_BLOCK = 32_760;
 /** Half a track of a 3390. The vendor's HEADER=YES example has this size. */
-export const USUAL_BLOCK = 27_998;
+const USUAL_BLOCK = 27_998;
 const WORD = 4;
 const [WHOLE, FIRST, LAST, MIDDLE] = [0, 1, 2, 3];
 

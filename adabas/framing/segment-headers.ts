@@ -18,7 +18,7 @@ export const ASSUMED_OFFSETS: HeaderOffsets = {
   payload_length: [28, 4],
 };
 
-export const EYE_CATCHERS = { ADAH: 0xc1c4c1c8, ADAC: 0xc1c4c1c3 };
+const EYE_CATCHERS = { ADAH: 0xc1c4c1c8, ADAC: 0xc1c4c1c3 };
 /** The letters C and E. */
 export const [CONTINUED, ENDED] = [0xc3, 0xc5];
 

@@ -1,7 +1,7 @@
 // Gives records other fields without copying their bytes: it builds a new value index that points at the old values.
 import { ByteSink } from '../byte-sink.js';
 import { locate } from '../fault.js';
-import { type Entry, entryOf, type Fdt, type Item, SLOT_SIZE } from '../fdt.js';
+import { type Entry, entryOf, type Fdt, type FieldItem, type Item, repeats, SLOT_SIZE } from '../fdt.js';
 import type { Span } from './scope.js';
 import { type Cursor, NULL, ValueIndex } from './value-index.js';
 
@@ -18,6 +18,8 @@ export interface Loop {
 
 /** Where a new field or periodic group comes from: a field has `find`, and whatever repeats has a `loop`. */
 export interface Recipe {
+  /** Set for an item that is one of the record's own, whole and unchanged: its slot there. It then needs neither. */
+  readonly kept?: number;
   readonly find?: (cursor: Cursor) => Span;
   readonly loop?: Loop;
 }
@@ -29,6 +31,7 @@ export class Reshaper {
   /** Values that were computed. They follow the batch's own bytes. */
   private readonly computed = new ByteSink();
   private readonly fill: Fill;
+  private readonly keepsLists: boolean;
 
   /** `recipes` go by the target's short names. */
   constructor(
@@ -36,6 +39,14 @@ export class Reshaper {
     private readonly recipes: ReadonlyMap<string, Recipe>,
   ) {
     this.fill = this.frameFill(target.items);
+    this.keepsLists = target.entries.some((entry) => repeats(entry) && recipes.get(entry.name)?.kept !== undefined);
+  }
+
+  /** Begins a batch. The occurrences of a kept item stay where they are, so the new index begins with the old. */
+  begin(slots: Int32Array): void {
+    if (!this.keepsLists) return;
+    this.index.reserve(slots.length);
+    this.index.slots.set(slots);
   }
 
   /** Adds a frame for the record, and answers its position. */
@@ -55,7 +66,8 @@ export class Reshaper {
   private frameFill(items: readonly Item[]): Fill {
     const fills = items.map((item) => {
       const entry = entryOf(item);
-      const { find, loop } = this.recipes.get(entry.name) ?? {};
+      const { find, loop, kept } = this.recipes.get(entry.name) ?? {};
+      if (kept !== undefined && !(item.kind === 'field' && item.parent)) return this.keptFill(kept);
       if (item.kind === 'periodic')
         return this.loopFill(entry, loop, this.frameFill(item.members), item.members.length);
       return item.multiple ? this.loopFill(entry, loop, this.valueFill(find), 1) : this.valueFill(find);
@@ -68,6 +80,10 @@ export class Reshaper {
         throw locate(error, entryOf(items[position]));
       }
     };
+  }
+
+  private keptFill(kept: number): Fill {
+    return ({ slots, frame }, slot) => this.index.set(slot, slots[frame + kept], slots[frame + kept + 1]);
   }
 
   private valueFill(find: Recipe['find']): Fill {
@@ -100,4 +116,26 @@ export class Reshaper {
       this.index.set(slot, first, kept);
     };
   }
+}
+
+/** Marks the items that are whole items of the record. `sourceOf` gives the field that a new one takes every value of, unchanged. */
+export function withKept(
+  target: Fdt,
+  recipes: ReadonlyMap<string, Recipe>,
+  sourceOf: (item: FieldItem) => FieldItem | undefined,
+): Map<string, Recipe> {
+  const result = new Map(recipes);
+  for (const item of target.items) {
+    const members = item.kind === 'field' ? [item] : item.members;
+    const sources = members.map(sourceOf);
+    const parent = sources[0]?.parent;
+    const whole =
+      item.kind === 'field'
+        ? !parent
+        : parent?.members.length === members.length && parent.members.every((member, at) => member === sources[at]);
+    const { name } = entryOf(item);
+    if (whole && members.every(({ multiple }, at) => sources[at]?.multiple === multiple))
+      result.set(name, { ...recipes.get(name), kept: (parent ?? sources[0])?.slot });
+  }
+  return result;
 }

@@ -191,3 +191,9 @@ function numberIn(text: string): Decimal {
 export function quoted(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}...` : text);
 }
+
+/** Some editors save an accent apart from its letter, where the code page has the two as one. */
+export function asStored(text: string, page: Codepage): string {
+  const composed = text.normalize('NFC');
+  return composed !== text && !page.encode(text) && page.encode(composed) ? composed : text;
+}

@@ -14,7 +14,7 @@ export interface Finding {
   readonly fix: string;
 }
 
-export function fieldFix({ name }: Field, keys: string): string {
+function fieldFix({ name }: Field, keys: string): string {
   return `input: { fields: { ${name}: { ${keys} } } }`;
 }
 

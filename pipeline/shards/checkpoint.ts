@@ -12,7 +12,7 @@ import { digestOf } from '../workspace.js';
 export const CHECKPOINT_VERSION = 1;
 const USUAL_SIZE = '1GB';
 
-export const checkpointSchema = z.object({
+const checkpointSchema = z.object({
   version: z.literal(CHECKPOINT_VERSION),
   fingerprint: z.string(),
   /** About the input as a whole, which no shard sees. */

@@ -43,7 +43,7 @@ const POLL_INTERVAL = 300;
 function optionsFor({ url }: QueueAddress, patient: boolean): QueueOptions {
   if (isDatabase(url)) {
     setDefaultBackendFactory(createPostgresBackend);
-    return { connection: { connectionString: checkedDatabaseUrl(url), migrate: true } as QueueOptions['connection'] };
+    return { connection: { connectionString: checkedDatabaseUrl(url), migrate: true } };
   }
   if (!/^rediss?:\/\//.test(url) || !URL.canParse(url))
     throw new JobError('The queue is a URL that begins with redis://, rediss:// or postgres://.');

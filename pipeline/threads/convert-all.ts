@@ -91,7 +91,7 @@ class InOrder {
         for (const [at, encoded] of all.entries()) if (!this.stopped) await this.take(at, encoded);
     };
     const done = write(this.written.at(-1));
-    done.catch(this.fail);
+    done.catch((error: unknown) => this.fail?.(error));
     if (this.written.push(done) > this.most) await this.written.shift();
     if (this.stopped) throw new Error('The run has ended.');
   }

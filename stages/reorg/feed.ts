@@ -9,7 +9,7 @@ import type { Loop, Recipe } from '../../adabas/records/reshaper.js';
 import { type Axis, placeOf, Span } from '../../adabas/records/scope.js';
 import { type Cursor, NULL } from '../../adabas/records/value-index.js';
 import { emptyTest } from '../../adabas/values/empty.js';
-import { type Leeway, type Liberty, type Permission, permission } from '../../adabas/values/leeway.js';
+import { type Leeway, type Liberty, permission, type Permission } from '../../adabas/values/leeway.js';
 import type { Origin } from './target.js';
 
 /** The occurrence of the new periodic group that is being filled. */
@@ -74,6 +74,11 @@ export class Feed {
     return Number(this.list ? this.list.count(cursor) > 0 : !this.isEmpty(cursor));
   }
 
+  /** Whether the source has occurrences that the field has no place for. */
+  get mayLose(): boolean {
+    return this.surplus.length > 0;
+  }
+
   /** Throws unless the job allows what this record would lose. */
   check(cursor: Cursor): void {
     const { axes } = this.origin.operand;
@@ -84,7 +89,7 @@ export class Feed {
         if (lost(depth + 1)) return true;
       return false;
     };
-    if (this.surplus.length > 0 && lost(0))
+    if (lost(0))
       this.lose(
         'too-many-occurrences',
         `${this.origin.operand.label} has further occurrences, and the field has no place for them.`,

@@ -1,9 +1,10 @@
 import { JobError, within } from '../../adabas/errors.js';
-import { type Fdt, type FieldItem, MOST_OCCURRENCES } from '../../adabas/fdt.js';
+import { holdsAsItIs } from '../../adabas/expressions/assign.js';
+import { type Fdt, type FieldItem, MOST_OCCURRENCES, type Option } from '../../adabas/fdt.js';
 import { type Layout, located, refuseNumbered } from '../../adabas/layout.js';
 import { Notes } from '../../adabas/notes.js';
 import { eachSlot } from '../../adabas/records/census.js';
-import type { Recipe } from '../../adabas/records/reshaper.js';
+import { type Recipe, withKept } from '../../adabas/records/reshaper.js';
 import { Span } from '../../adabas/records/scope.js';
 import { type Cursor, NULL } from '../../adabas/records/value-index.js';
 import { emptyTest } from '../../adabas/values/empty.js';
@@ -17,8 +18,8 @@ import { describePlan } from './describe-plan.js';
 import { atMost, Feed, mayBeNull, Position } from './feed.js';
 import { join } from './join.js';
 import { isnSource } from './new-isns.js';
-import { type ReorgOptions, reorgOptions } from './options.js';
-import { targetOf } from './target.js';
+import { reorgOptions, type ReorgOptions } from './options.js';
+import { type Target, targetOf } from './target.js';
 
 export const reorg = defineStage({
   name: 'reorg',
@@ -46,9 +47,15 @@ export const reorg = defineStage({
     const onlyCounts =
       !(options.fdt ?? options.ddm ?? options.fields ?? options.let ?? options.drop ?? options.join) &&
       options.mupex !== false;
-    const recipes = recipesOf(target.fdt, feeds, position, MOST_OCCURRENCES[counts], leeway);
+    const sourceOf = (item: FieldItem) =>
+      options.mupex === false || options.drop_occurrences ? undefined : unchangedSource(item, target);
+    const recipes = withKept(
+      target.fdt,
+      recipesOf(target.fdt, feeds, position, MOST_OCCURRENCES[counts], leeway),
+      sourceOf,
+    );
     const checks = [
-      ...[...feeds.values()].map((feed) => feed.check.bind(feed)),
+      ...[...feeds.values()].filter((feed) => feed.mayLose).map((feed) => feed.check.bind(feed)),
       ...target.dropped.map((item) => dropCounter(item, layout, notes)),
     ];
     let isns = new Uint32Array(0);
@@ -81,6 +88,17 @@ export const reorg = defineStage({
     };
   },
 });
+
+function unchangedSource({ field }: FieldItem, { sources }: Target): FieldItem | undefined {
+  const source = sources.get(field.name)?.namesake;
+  const same = (option: Option) => source?.field.options.has(option) === field.options.has(option);
+  return source &&
+    holdsAsItIs(source.field, field) &&
+    source.field.length === field.length &&
+    (['NU', 'NC', 'NN', 'NB', 'LA', 'LB'] as const).every(same)
+    ? source
+    : undefined;
+}
 
 function checkIsnOptions({ isn = 'keep', join: joined }: ReorgOptions): void {
   if (typeof isn === 'object' && isn.from !== undefined && (isn.start ?? isn.step))

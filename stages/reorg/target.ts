@@ -33,6 +33,8 @@ export interface Origin {
   readonly whole: boolean;
   /** Whether its nulls are those of NC fields, and not only occurrences that the record lacks. */
   readonly nulls: boolean;
+  /** Set if it is carried over by its name, from this field alone. */
+  readonly namesake?: FieldItem;
 }
 
 export async function targetOf(options: ReorgOptions, layout: Layout, context: PlanContext): Promise<Target> {
@@ -189,7 +191,7 @@ function carried(item: FieldItem, scope: Scope): Origin {
   const own = scope.ref(item);
   const twin = layout.fdt.fields.find(({ field }) => field.name === layout.joined?.keys.get(item.field.name));
   const origin = { whole: true, nulls: item.field.options.has('NC') };
-  if (!twin) return { ...origin, operand: fieldOperand(own, layout) };
+  if (!twin) return { ...origin, namesake: item, operand: fieldOperand(own, layout) };
   const other = assignment(fieldOperand(scope.ref(twin), layout), item.field, layout, NO_LEEWAY).get;
   const lacksFirst = scope.ref(layout.fdt.fields[layout.fdt.fields.length - 1]).find;
   const find = (cursor: Cursor) => {

@@ -6,6 +6,7 @@ export const KEY_AT = 4;
 /** Bytes of entries that are handed out at once. */
 export const PORTION = 256 * 1024;
 const LEAST_READ = 16 * 1024;
+const LEADING_WORDS = 3;
 
 /** A sorted part of the work file, and the piece of it that is in memory. */
 interface Run {
@@ -39,7 +40,7 @@ export class Spill {
   /** To be called between batches. */
   async makeRoom(): Promise<void> {
     // The sink doubles when it is full, so it is emptied shortly before.
-    if (this.sink.at + this.starts.length * 24 > this.memory * 0.9) await this.writeRun();
+    if (this.sink.at + this.starts.length * 48 > this.memory * 0.9) await this.writeRun();
   }
 
   async *sorted(): AsyncGenerator<Buffer> {
@@ -60,11 +61,29 @@ export class Spill {
   private *inMemory(): Generator<Buffer> {
     const { bytes } = this.sink;
     const out = new ByteSink();
-    for (const start of this.starts.sort((a, b) => compareKeys(bytes, a, bytes, b, this.keySize))) {
+    for (const start of this.inOrder()) {
       out.put(bytes, start, bytes.readUInt32LE(start));
       if (out.at >= PORTION) yield out.take();
     }
     if (out.at > 0) yield out.take();
+  }
+
+  /** The keys' first words are copied side by side, because reaching into each entry would miss the processor's cache. */
+  private inOrder(): number[] {
+    const { starts, keySize } = this;
+    const { bytes } = this.sink;
+    const words = Math.min(keySize >> 2, LEADING_WORDS);
+    const leading = new Uint32Array(starts.length * words);
+    for (let at = 0; at < leading.length; at++)
+      leading[at] = bytes.readUInt32BE(starts[Math.floor(at / words)] + KEY_AT + (at % words) * 4);
+    const order = (a: number, b: number) => {
+      for (let word = 0; word < words; word++) {
+        const difference = leading[a * words + word] - leading[b * words + word];
+        if (difference !== 0) return difference;
+      }
+      return compareKeys(bytes, starts[a], bytes, starts[b], keySize);
+    };
+    return [...starts.keys()].sort(order).map((entry) => starts[entry]);
   }
 
   private async writeRun(): Promise<void> {

@@ -58,6 +58,7 @@ export function readDeck(
       );
   }
   complaints.raise();
+  if (cards.length === 0) throw new JobError(`${deck} has no cards.`, ['deck']);
   const outputs = [...new Set(cards.flatMap(({ output }) => output ?? []))];
   if (dd === undefined ? outputs.length > 1 : !outputs.includes(dd.toUpperCase()))
     throw new JobError(

@@ -8,7 +8,7 @@ import { splitExtension } from '../../adabas/file-names.js';
 import { showNumber, suggest } from '../../adabas/phrases.js';
 import type { Scope } from '../../adabas/records/scope.js';
 import type { Cursor } from '../../adabas/records/value-index.js';
-import { kindOf, quoted, withoutTrailingBlanks } from '../../adabas/values/codec.js';
+import { asStored, kindOf, quoted, withoutTrailingBlanks } from '../../adabas/values/codec.js';
 import { parseDate } from '../../adabas/values/dates.js';
 import { type Decimal, formatDecimal, parseDecimal } from '../../adabas/values/decimal.js';
 import { expression, path } from '../options.js';
@@ -40,9 +40,11 @@ export async function keyTest(
   const operand = within(['field'], () => compileValue(options.field, scope));
   const { ofValue, ofText } = canonical(operand);
   const keys = new Set<string>();
+  let indented = 0;
   const add = (text: string, line: number) => {
     if (text.trim() === '') return;
-    const key = ofText(text);
+    indented ||= operand.type === 'text' && text[0] === ' ' ? line : 0;
+    const key = ofText(asStored(text, scope.layout.origin.codepage));
     if (key === undefined)
       throw new JobError(
         `${options.from}:${line}: ${quoted(text)} is not ${NOUNS[operand.type]}, as ${operand.label} is.`,
@@ -59,6 +61,9 @@ export async function keyTest(
     else if (extension === '.jsonl' || extension === '.ndjson') fromJsonLines(text, options, add);
     else text.split('\n').forEach((line, at) => add(line, at + 1));
   });
+  if (keys.size === 0) context.warn(`${options.from} has no keys.`);
+  if (indented)
+    context.warn(`${options.from}:${indented}: the key begins with a blank, so it matches only a value that does too.`);
   const holds = anyOccurrence(
     operand.axes,
     mapped(ofValue, (key) => keys.has(key)),
@@ -101,14 +106,16 @@ function canonical(operand: Operand): { ofValue: Getter<string>; ofText: (text: 
 function chosenColumn(names: readonly string[], { from, column, field }: KeysOption): string {
   const wanted = column ?? (names.length === 1 ? names[0] : field);
   const found =
-    names.find((name) => name === wanted) ?? names.find((name) => name.toUpperCase() === wanted.toUpperCase());
+    names.find((name) => name === wanted) ?? names.find((name) => name.trim().toUpperCase() === wanted.toUpperCase());
   if (found !== undefined) return found;
   throw new JobError(`${from} has no column ${wanted}. Set column to the one with the keys. ${suggest(wanted, names)}`);
 }
 
 async function fromCsv(text: string, options: KeysOption, add: (key: string, line: number) => void): Promise<void> {
   const { CsvError, parse } = await import('csv-parse/sync');
-  const first = /^.*/.exec(text)?.[0].replace(/"[^"]*"/g, '') ?? '';
+  // Excel may name the delimiter on a line of its own.
+  text = text.replace(/^sep=.$/m, '').replace(/^[ \t]+$/gm, '');
+  const first = /.+/.exec(text)?.[0].replace(/"[^"]*"/g, '') ?? '';
   const { delimiter = /[,;\t|]/.exec(first)?.[0] ?? ',' } = options;
   let position: number | undefined;
   const onRecord = (cells: string[], { lines }: { lines: number }) => {

@@ -1,7 +1,9 @@
 import { JobError, within, withinAsync } from '../../adabas/errors.js';
 import { compileTest } from '../../adabas/expressions/compile.js';
+import type { FieldItem } from '../../adabas/fdt.js';
 import { type Layout, located, refuseNumbered } from '../../adabas/layout.js';
 import { Notes } from '../../adabas/notes.js';
+import { withKept } from '../../adabas/records/reshaper.js';
 import { type Axis, Scope } from '../../adabas/records/scope.js';
 import { Cursor } from '../../adabas/records/value-index.js';
 import { perBatch } from '../batch-transform.js';
@@ -14,7 +16,7 @@ import { arrange } from './arrange.js';
 import { readDeck } from './deck.js';
 import { keyTest } from './key-list.js';
 import { Occurrences } from './occurrences.js';
-import { type StripOptions, stripOptions } from './options.js';
+import { stripOptions, type StripOptions } from './options.js';
 import { type Pick, Picker } from './picks.js';
 import { retyped } from './retype.js';
 import { spread } from './spread.js';
@@ -105,7 +107,13 @@ function chooseFields(
   const extract = { key: options.fields ? key : layout.extract?.key, repeat, numbered, limits };
   const newNulls = picks.some((pick) => 'field' in pick && !pick.original && pick.field.options.has('NC'));
   const stripped: Layout = { ...located(layout), fdt, extract, nullIndicators: layout.nullIndicators || newNulls };
-  const steps = [reshaping(fdt, recipes)];
+  const originals = new Map(
+    picks.flatMap((pick) => ('of' in pick || !pick.original ? [] : [[pick.find, pick.original] as const])),
+  );
+  const asTheyAre = !options.occurrences && !options.occurrence_where && !options.types;
+  const sourceOf = ({ field }: FieldItem) =>
+    asTheyAre ? originals.get(recipes.get(field.name)?.find as Pick['find']) : undefined;
+  const steps = [reshaping(fdt, withKept(fdt, recipes, sourceOf))];
   if (repeat !== 'columns') return { layout: stripped, steps, tests };
 
   const flat = spread(stripped, ({ name }) => limits.get(name));
