@@ -110,8 +110,9 @@ function sideOf(sorter: RecordSorter, platform: Platform, notes: Notes, general:
     ...batchOf(newSource(Buffer.alloc(0), 1)),
     values: { slots: Int32Array.from(frame), frames: Int32Array.of(0) },
   };
+  const { bytes, starts, ends } = build(nothing);
   return {
-    empty: build(nothing).bytes,
+    empty: bytes.subarray(starts[0], ends[0]),
     async *batches() {
       for await (const batch of sorter.sorted()) yield { ...build(scan(batch)), entries: batch.entries };
     },
