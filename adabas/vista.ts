@@ -16,3 +16,17 @@ export function vistaIsn(partition: number, isn: number, maxPartitions: number):
     "Check max_partitions against Vista's setting. For an extreme file, set input.vista: { extreme: true }.",
   );
 }
+
+/** Of the input at this position. A replayed record may name one that the job's list lacks. */
+export function partitionAt(ids: readonly number[] | undefined, file: number): number {
+  return ids?.length ? listedAt(ids, file) : file + 1;
+}
+
+export function listedAt<T>(list: readonly T[], file: number): T {
+  if (file < list.length) return list[file];
+  throw new Fault(
+    'out-of-range',
+    `The record is from input ${file + 1}, and the job lists ${list.length}.`,
+    "Keep the first job's vista or owners.",
+  );
+}

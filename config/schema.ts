@@ -1,9 +1,8 @@
 // The keys of a job file. Those of stages and formats are in their own schemas.
 import { z } from 'zod';
 import { s3Options } from '../connectors/storage.js';
-import { byteSize } from '../stages/formats/split.js';
 import { inputOptions } from '../stages/input-options.js';
-import { path, wholeNumber } from '../stages/options.js';
+import { byteSize, path, wholeNumber } from '../stages/options.js';
 
 const stages = z.array(z.unknown()).nullish();
 

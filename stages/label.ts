@@ -1,6 +1,7 @@
 import { shortNames } from '../adabas/definitions/short-names.js';
 import { columnName, SLOT_SIZE } from '../adabas/fdt.js';
 import { valueWriter } from '../adabas/records/record-values.js';
+import { listedAt, partitionAt } from '../adabas/vista.js';
 import { perBatch } from './batch-transform.js';
 import { Extender, newField } from './extend.js';
 import { inputOptions } from './input-options.js';
@@ -17,11 +18,13 @@ export const label = defineStage({
         ? [
             {
               field: newField(spare(), 'PARTITION', 'B', 2, { completesIsn: true }),
-              valueOf: (file: number) => vista.ids?.[file] ?? file + 1,
+              valueOf: (file: number) => partitionAt(vista.ids, file),
             },
           ]
         : []),
-      ...(owners ? [{ field: newField(spare(), 'OWNER', 'A', 8), valueOf: (file: number) => owners[file] }] : []),
+      ...(owners
+        ? [{ field: newField(spare(), 'OWNER', 'A', 8), valueOf: (file: number) => listedAt(owners, file) }]
+        : []),
     ];
     const extender = new Extender(
       layout,

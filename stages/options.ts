@@ -69,3 +69,17 @@ export function leewayOf(stage: string, options: Allowed, fdt: Fdt, notes: Notes
     suspicion: (entry) => notes.counter('suspect', SEEMS_BINARY, entry),
   };
 }
+
+const UNITS: Record<string, number> = { '': 1, k: 1e3, m: 1e6, g: 1e9, ki: 2 ** 10, mi: 2 ** 20, gi: 2 ** 30 };
+const SIZE = /^([1-9]\d*) *([kmg]i?)?b?$/i;
+
+/** Bytes, or text such as 100MB and 1GiB. */
+export const byteSize = z.union([
+  z.int().min(1),
+  z.string().regex(SIZE, 'Give a number of bytes, or a size such as 100MB or 1GiB.'),
+]);
+
+export function bytesIn(size: z.infer<typeof byteSize>): number {
+  const [, count, unit = ''] = SIZE.exec(String(size)) ?? [];
+  return Number(count) * UNITS[unit.toLowerCase()];
+}

@@ -7,7 +7,7 @@ import type { Reading } from '../adabas/input/reading.js';
 import { recordSourceFor } from '../adabas/input/record-source.js';
 import { Notes } from '../adabas/notes.js';
 import { NumberSet } from '../adabas/number-set.js';
-import { vistaIsn } from '../adabas/vista.js';
+import { partitionAt, vistaIsn } from '../adabas/vista.js';
 import { sign } from './batch-transform.js';
 import { type Batch, batchOf, mostRecords, newSource, reject, select } from './batch.js';
 
@@ -124,8 +124,7 @@ export class Unloader {
     const { vista } = layout;
     if (!partitions || !vista) return undefined;
     return faultOf(
-      () =>
-        (source.isns[row] = vistaIsn(partitions[source.files[row]] ?? source.files[row] + 1, isn, vista.maxPartitions)),
+      () => (source.isns[row] = vistaIsn(partitionAt(partitions, source.files[row]), isn, vista.maxPartitions)),
     );
   }
 

@@ -4,7 +4,7 @@ import { JobError } from '../../adabas/errors.js';
 import { CHUNK_SIZE } from '../../connectors/connector.js';
 import { folderOf, isDatabase, resolveLocation, showUrl } from '../../connectors/locations.js';
 import { writeWhole } from '../../connectors/publication.js';
-import { bytesIn } from '../../stages/formats/split.js';
+import { bytesIn } from '../../stages/options.js';
 import { allSteps, type Plan } from '../plan.js';
 import { type InputCount, type Shard, Source } from '../source.js';
 import { digestOf } from '../workspace.js';

@@ -1,11 +1,12 @@
 // Shares a job's batches out among threads. The main thread reads and writes, and converts whatever the others have no
 // room for, so it never waits for a thread to start.
+import { addAbortListener } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { flow, type Take } from '../flow.js';
 import { allSteps, type Plan } from '../plan.js';
 import { Source } from '../source.js';
 import { converter } from './converter.js';
-import type { Results } from './messages.js';
+import { InOrder } from './in-order.js';
 import { sizeOfSeen } from './recorder.js';
 import { Thread } from './thread.js';
 
@@ -54,53 +55,14 @@ export async function convertAll(plan: Plan, source: Source, take: Take, signal?
     }
     await writer.end();
   };
+  // An input that has stalled must not keep a run from stopping.
+  const listening = signal && addAbortListener(signal, () => writer.fail?.(signal.reason));
   try {
-    await Promise.race([work(), writer.failed, aborted(signal)]);
+    await Promise.race([work(), writer.failed]);
     return read;
   } finally {
+    listening?.[Symbol.dispose]();
     writer.stop();
     await Promise.all(threads.map((thread) => thread.close()));
-  }
-}
-
-/** An input that has stalled must not keep a run from stopping. */
-function aborted(signal?: AbortSignal): Promise<never> {
-  return new Promise((_, reject) =>
-    signal?.addEventListener('abort', () => reject(signal.reason as Error), { once: true }),
-  );
-}
-
-/** Hands results on in the order in which they were asked for. */
-class InOrder {
-  private readonly written: Promise<void>[] = [];
-  private stopped = false;
-  private fail?: (error: unknown) => void;
-  readonly failed = new Promise<never>((_, reject) => (this.fail = reject));
-
-  constructor(
-    private readonly take: Take,
-    private readonly most: number,
-  ) {}
-
-  /** Waits while too much is unwritten, which bounds the memory. */
-  async add(results: Promise<Results>): Promise<void> {
-    results.catch(() => undefined);
-    const write = async (before?: Promise<void>) => {
-      await before;
-      for (const all of await results)
-        for (const [at, encoded] of all.entries()) if (!this.stopped) await this.take(at, encoded);
-    };
-    const done = write(this.written.at(-1));
-    done.catch((error: unknown) => this.fail?.(error));
-    if (this.written.push(done) > this.most) await this.written.shift();
-    if (this.stopped) throw new Error('The run has ended.');
-  }
-
-  async end(): Promise<void> {
-    await this.written.at(-1);
-  }
-
-  stop(): void {
-    this.stopped = true;
   }
 }

@@ -41,6 +41,7 @@ export class Thread {
   }
 
   async close(): Promise<void> {
+    for (const one of this.waiting.splice(0)) one.reject(new Error('The run has ended.'));
     await this.worker.terminate();
   }
 }

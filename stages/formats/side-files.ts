@@ -78,7 +78,9 @@ function longFields(chosen: true | readonly string[], fdt: Fdt): FieldItem[] {
 
 /** NV values as they are, and text as UTF-8. */
 function contentReader(field: Field, layout: Layout): Reader<Buffer> {
-  if (isOpaque(field)) return opaqueReader(field, layout);
+  // A copy, because the file is written after the batch's bytes have been used again.
+  const opaque = isOpaque(field) && opaqueReader(field, layout);
+  if (opaque) return (...value) => Buffer.from(opaque(...value));
   const { read } = codecFor(field, layout);
   return (bytes, start, length) => {
     try {

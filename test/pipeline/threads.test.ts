@@ -1,3 +1,4 @@
+import { join, number, rdw } from '../support/plain-encoder.js';
 import { expect, test, vi } from 'vitest';
 import { loadJob } from '../../config/job.js';
 import { attempt } from '../../pipeline/run-job.js';
@@ -84,4 +85,19 @@ test.each([
     'exit.mjs': 'export default () => {}',
   });
   expect(await run(folder, 3, from)).toMatchObject({ sent: 0, summary: { exit_code: 0, read: 20_000 } });
+});
+
+test('side files of converted records are the same on three threads', async () => {
+  const value = (at) => Buffer.alloc(9000, at);
+  const data = join(Array.from({ length: 200 }, (_, at) => rdw(number(9002, 2), value(at))));
+  const job = {
+    input: { from: 'in.dat', fdt: 'in.fdt', codepage: 37, isn: false },
+    stages: ['convert'],
+    outputs: [{ to: 'out/x.csv', side_files: true }],
+  };
+  const folder = site(job, data).write({ 'in.fdt': '1,AA,0,A,LA,NV,NB,NU' });
+  expect((await run(folder, 3)).sent).toBeGreaterThan(0);
+  expect(
+    Array.from({ length: 200 }, (_, at) => folder.bytes(`out/x.files/${at + 1}.1.bin`).equals(value(at))),
+  ).not.toContain(false);
 });

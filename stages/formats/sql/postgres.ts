@@ -10,17 +10,9 @@ import { columnReader, emptyOption, showing, type Showing } from '../shown.js';
 import { type RowWriter, tableEncoder } from '../table-encoder.js';
 import { needsOfTables, type Table, tablesOf } from '../tables.js';
 import { totalled } from '../totals.js';
-import {
-  columnsClause,
-  constraintStatements,
-  forSql,
-  listOf,
-  qualified,
-  sqlOptions,
-  type SqlTable,
-  sqlTables,
-} from './ddl.js';
+import { columnsClause, constraintStatements, listOf, qualified, sqlOptions, type SqlTable, sqlTables } from './ddl.js';
 import { identifier, literal } from './names.js';
+import { forSql } from './values.js';
 
 const options = z.strictObject({
   ...sqlOptions,
