@@ -40,7 +40,10 @@ export async function plugins(
     table([
       ['adaflow', VERSION],
       ['Node', `${process.versions.node} on ${process.platform} ${process.arch}`],
-      ['Tuned path', Kernel.create() ? 'WebAssembly SIMD' : 'not available on this processor'],
+      [
+        'Tuned path',
+        Kernel.create() ? 'WebAssembly SIMD' : 'not available: the processor lacks SIMD, or ulimit -v is set',
+      ],
       ['Stages', `${STAGES.map(({ name }) => name).join(', ')} (all ${VERSION})`],
       ...own,
       ['Formats', `${FORMATS.map(({ name }) => name).join(', ')} (all ${VERSION})`],

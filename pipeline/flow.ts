@@ -1,5 +1,5 @@
 // The streams of a plan: the job's stages, the fan-out, and each output's stages and encoder.
-import { setMaxListeners } from 'node:events';
+import { addAbortListener, setMaxListeners } from 'node:events';
 import { PassThrough, Readable, type Transform, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { AdaflowError, DataError } from '../adabas/errors.js';
@@ -20,7 +20,9 @@ export type Take = (output: number, encoded: Encoded) => Promise<void>;
 export async function flow(plan: Plan, source: Source, take: Take, outer?: AbortSignal): Promise<number> {
   outer?.throwIfAborted();
   const own = new AbortController();
-  const signal = outer ? AbortSignal.any([outer, own.signal]) : own.signal;
+  const { signal } = own;
+  // AbortSignal.any would keep every finished run in memory.
+  const listening = outer && addAbortListener(outer, () => own.abort(outer.reason));
   setMaxListeners(0, signal);
   const branches = plan.outputs.map(({ bit }) => ({
     bit,
@@ -46,7 +48,7 @@ export async function flow(plan: Plan, source: Source, take: Take, outer?: Abort
   await new Promise((resolve, reject) => {
     signal.addEventListener('abort', () => reject(signal.reason as Error));
     Promise.all(chains.map((streams) => pipeline(streams, { signal }))).then(resolve, (error) => own.abort(error));
-  });
+  }).finally(() => listening?.[Symbol.dispose]());
   return read;
 }
 

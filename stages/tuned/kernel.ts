@@ -72,16 +72,21 @@ export class Kernel {
     this.top = exports.firstFree() + MARGIN;
   }
 
-  /** Undefined on a processor without the vector instructions that it needs. */
+  /** Undefined on a processor without vector instructions, or where ulimit -v forbids the address space that it reserves. */
   static create({ general = () => 0, move = () => 0 }: { general?: General; move?: Move } = {}): Kernel | undefined {
     if (typeof WebAssembly === 'undefined') return undefined;
     if (module === undefined) {
       const code = readFileSync(createRequire(import.meta.url).resolve('#kernel'));
       module = WebAssembly.validate(code) ? new WebAssembly.Module(code) : null;
     }
-    return module
-      ? new Kernel(new WebAssembly.Instance(module, { write: { general }, build: { move } }).exports)
-      : undefined;
+    try {
+      return module
+        ? new Kernel(new WebAssembly.Instance(module, { write: { general }, build: { move } }).exports)
+        : undefined;
+    } catch (error) {
+      if (error instanceof RangeError) return undefined;
+      throw error;
+    }
   }
 
   /** The address of a new region. */

@@ -109,6 +109,16 @@ describe('for a scheduler', () => {
     expect(hidden(folder)).toEqual([]);
   });
 
+  test('a limit on addresses, which WebAssembly exceeds, changes no value', async () => {
+    const folder = site();
+    const { status } = spawnSync('sh', ['-c', 'ulimit -v 6000000; exec node "$0" run job.yaml', COMMAND], {
+      cwd: folder.path,
+    });
+    const limited = folder.contents();
+    await folder.run();
+    expect([status, limited]).toEqual([0, folder.contents()]);
+  });
+
   test('a disk that takes no more leaves the earlier output', () => {
     const folder = site(crowd(50_000)).write({ 'out/x.csv': 'earlier' });
     const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -f 200; exec node "$0" run job.yaml', COMMAND], {
