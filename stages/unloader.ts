@@ -89,9 +89,16 @@ export class Unloader {
       const end = (source.ends[row] = cut.ends[position]);
       const unjoined = cut.faults.size > 0 ? cut.faults.get(position) : undefined;
       let fault = unjoined ?? this.open(bytes, start, end, contents);
-      if (this.fdtRecords && this.isFdt(bytes, start, end, fault)) continue;
+      if (this.fdtRecords && this.isFdt(bytes, start, end, fault)) {
+        fault = this.lengthened(bytes, start, end);
+        if (!fault) {
+          this.skippedFdt();
+          continue;
+        }
+        contents.isn = 0;
+      }
       if (!fault && contents.end < end) {
-        fault = this.shortened(bytes, end) ?? this.lengthened(bytes, end);
+        fault = this.shortened(bytes, end) ?? this.lengthened(bytes, contents.end, end);
         withEntries += Number(!fault);
       }
       batch.starts[row] = contents.start;
@@ -136,22 +143,21 @@ export class Unloader {
     const record = bytes.subarray(start, end);
     if (this.toSkip > 0) this.toSkip--;
     else if (!this.fdtRecords?.repeats(record, known)) return false;
-    this.skippedFdt();
     return true;
   }
 
-  /** An RDW that was damaged to more would turn the next records into descriptor entries, and lose them. */
-  private lengthened(bytes: Buffer, end: number): Fault | undefined {
-    const { contents, swallowed } = this;
-    for (let at = contents.end; at + LEAST_RECORD + 2 <= end; at++) {
+  /** An RDW that was damaged to more would turn the next records into descriptor entries or a part of the FDT, and lose them. */
+  private lengthened(bytes: Buffer, from: number, end: number): Fault | undefined {
+    const { swallowed } = this;
+    for (let at = from; at + LEAST_RECORD + 2 <= end; at++) {
       if (bytes[at + 2] !== 0 || bytes[at + 3] !== 0) continue;
       const next = at + bytes.readUInt16BE(at);
-      if ((at > contents.end && next !== end) || next < at + LEAST_RECORD || this.open(bytes, at + 4, next, swallowed))
+      if ((at > from && next !== end) || next < at + LEAST_RECORD || this.open(bytes, at + 4, next, swallowed))
         continue;
       if (next > end ? swallowed.end === next : this.fdtRecords?.parses(bytes, swallowed.start, swallowed.end))
         return new Fault(
           'bad-length',
-          `The record's length takes in ${end - contents.end} more bytes, which hold the record with ISN ${swallowed.isn}.`,
+          `The record's length is too great: it takes in the record with ISN ${swallowed.isn}.`,
           'Transfer the file again.',
         );
     }

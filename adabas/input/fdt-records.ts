@@ -67,7 +67,9 @@ export class FdtRecords {
     const { start, end } = this.contents;
     const parses = this.parses(record, start, end);
     if (!fault) return parses ? 'data' : 'damaged';
-    return parses && end > start ? 'damaged' : 'foreign';
+    // If an RDW is off by its own size, a record's length passes for the next RDW, and its fields follow half an ISN.
+    const shifted = record.length > 4 && this.parses(record, 2, record.length);
+    return (parses && end > start) || shifted ? 'damaged' : 'foreign';
   }
 
   private isnOf(record: Buffer): number {

@@ -5,6 +5,7 @@ import { createGunzip } from 'node:zlib';
 import { parse } from 'csv-parse';
 import iconv from 'iconv-lite';
 import { findCodepage } from '../../adabas/codepages/codepage.js';
+import { EnvironmentError, messageOf } from '../../adabas/errors.js';
 import { showNumber } from '../../adabas/phrases.js';
 import { add, compareDecimals, type Decimal, formatDecimal, parseDecimal } from '../../adabas/values/decimal.js';
 import type { InputFile } from '../../connectors/connector.js';
@@ -46,7 +47,14 @@ export async function* verify(location: string, storage: Storage, quick = false)
           ? [`it has ${showNumber(file.size ?? 0)} bytes and not ${showNumber(bytes)}`]
           : [];
       if (file && faults.length === 0 && (await sha256Of(file)) !== sha256) faults.push('its SHA-256 differs');
-      if (file && form && recount && faults.length === 0) await recount.read(file, form);
+      if (file && form && recount && faults.length === 0)
+        await recount
+          .read(file, form)
+          .catch((error: unknown) =>
+            error instanceof EnvironmentError
+              ? Promise.reject(error)
+              : faults.push(`it cannot be read as the manifest describes it: ${messageOf(error)}`),
+          );
       if (recount?.files === table.files.length && at === table.files.length - 1) faults.push(...recount.differences());
       yield { name: showLocation(own), checked: recount ? 'SHA-256, rows, totals' : 'SHA-256', faults };
     }

@@ -5,7 +5,17 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { Folder, ROOT, SAMPLES } from '../support/folder.js';
-import { blocked, compressed, decompressed, e4, join, number, rdw, unloadRecord } from '../support/plain-encoder.js';
+import {
+  blocked,
+  compressed,
+  decompressed,
+  e4,
+  fdtRecord,
+  join,
+  number,
+  rdw,
+  unloadRecord,
+} from '../support/plain-encoder.js';
 import { seeded } from '../support/random-files.js';
 import { crowd, PEOPLE, STAFF, STAFF_FDT, STAFF_INPUT } from '../support/staff.js';
 import { tape, xmit } from '../support/wrappers.js';
@@ -222,3 +232,15 @@ test.each([
   },
   3_600_000,
 );
+
+test.each([
+  ['takes in the first record', 0, (fdt) => fdt.length + unloaded[0].length],
+  ["takes in that record's RDW", 0, (fdt) => fdt.length + 4],
+  ['is followed by one that counts itself alone', 1, () => 4],
+])("no record is lost if the FDT's RDW %s", async (_, position, lengthOf) => {
+  const fdt = fdtRecord(STAFF);
+  const bytes = join([fdt, unloaded]);
+  bytes.writeUInt16BE(lengthOf(fdt), position * fdt.length);
+  const { code, folder } = await new Folder(data(bytes)).run();
+  expect([code, folder.text('r.jsonl')]).toEqual([4, expect.stringContaining(unloaded[0].toString('hex', 10))]);
+});

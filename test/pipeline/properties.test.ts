@@ -255,7 +255,7 @@ test('to open systems and back, every byte is kept', async () => {
       const stated = { kind: 'decompressed', isn: true, counts: 1, null_indicators: true };
       const there = await run(file, data, { input: stated, outputs: [{ to: 'x.cmpin' }] });
       const job = {
-        input: { ...stated, codepage: 'iso-8859-1' },
+        input: { ...stated, framing: 'e4', codepage: 'iso-8859-1' },
         stages: [{ convert: { codepage: 37 } }],
         outputs: [{ to: 'x.dat', format: 'records' }],
       };
