@@ -290,3 +290,8 @@ export function digitsOf(field: Field): number {
 export const MOST_OCCURRENCES = { 1: 191, 2: 65_534 } as const;
 
 export const HIGHEST_ISN = 0xffff_fffe;
+
+/** A field on level 1, without options or decimals, unless `more` says otherwise. */
+export function newField(name: string, format: Format, length: number, more: Partial<Field> = {}): Field {
+  return { kind: 'field', name, level: 1, format, length, options: new Set(), scale: 0, type: 'plain', ...more };
+}

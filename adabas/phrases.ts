@@ -22,6 +22,11 @@ export function showCharacter(char: string): string {
   return /\p{C}/u.test(char) ? code : `"${char}" (${code})`;
 }
 
+/** Text as one word of a POSIX shell, in which nothing is expanded. */
+export function shellQuoted(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
 /** A sentence that names the nearest of the valid names, and lists them all if none is near and they are few. */
 export function suggest(wrong: string, valid: Iterable<string>): string {
   const names = [...new Set(valid)];

@@ -6,7 +6,7 @@ import { keysOf } from '../adabas/input/reading.js';
 import { showCount } from '../adabas/phrases.js';
 import { readingJob } from '../config/job.js';
 import { folderOf, relativeLocation, resolveLocation, showLocation, STANDARD_INPUT } from '../connectors/locations.js';
-import { examine, sampleOf, textsOf } from '../pipeline/examine.js';
+import { examine, isBad, sampleOf, textsOf } from '../pipeline/examine.js';
 import { type InputFlags, inputKeys } from './input-flags.js';
 import { showWarnings, table, type Terminal } from './terminal.js';
 
@@ -56,7 +56,7 @@ export async function init(path: string, flags: InputFlags & { to: string }, ter
     'outputs:',
     `  - to: out/${name}.csv    # or .jsonl, .parquet, or .cmpin for Adabas on Linux and Windows`,
     '# Without this, the first bad record stops the job.',
-    `${records.some(({ fault, marks }) => fault ?? marks.some((mark) => mark.fault)) ? '' : '# '}rejects: { to: out/${name}.rejects.jsonl, max: 1000 }`,
+    `${records.some(isBad) ? '' : '# '}rejects: { to: out/${name}.rejects.jsonl, max: 1000 }`,
   ];
   const text = `${lines.join('\n')}\n`;
   terminal.err(showWarnings(warnings));

@@ -6,7 +6,7 @@ import { ADASAV, mishapOf } from '../adabas/input/mishaps.js';
 import { keysOf, showKeys } from '../adabas/input/reading.js';
 import { framingsOf, likelyKind } from '../adabas/input/survey.js';
 import { showCount, showNumber } from '../adabas/phrases.js';
-import { examine, type RawRecord, rawRecords, sampleOf, textsOf, wrappersOf } from '../pipeline/examine.js';
+import { examine, isBad, type RawRecord, rawRecords, sampleOf, textsOf, wrappersOf } from '../pipeline/examine.js';
 import type { OpenInput } from '../pipeline/open-input.js';
 import { showPlatform } from '../stages/convert.js';
 import { type InputFlags, jobFor } from './input-flags.js';
@@ -58,10 +58,6 @@ export async function inspect(
 async function recordAt(input: OpenInput, number: number): Promise<RawRecord> {
   for await (const record of rawRecords(input, number)) if (record.number === number) return record;
   throw new JobError(`The input has no record ${showNumber(number)}.`);
-}
-
-function isBad({ fault, marks }: RawRecord): boolean {
-  return Boolean(fault) || marks.some((mark) => mark.fault);
 }
 
 const KINDS = {

@@ -1,25 +1,18 @@
 // Builds decompressed records from the value index, as adabas/records/record-writer.ts does. It gives up a record that
 // has a fault, and that writer then finds it.
+import { GAP, MoveKind, SPECIAL } from './contract';
 import { reach } from './memory';
 import { Emptiness, isMinus } from './values';
+import { GIVEN_UP, PAIR, PERIODIC, SINGLE } from './walk';
 
 /** The caller moves the value by the general path. It answers where it stopped, or GIVEN_UP. */
 declare function move(step: usize, start: i32, length: i32, at: usize): usize;
-
-enum Kind {
-  General,
-  Text,
-  Packed,
-  Zoned,
-  Unpack,
-  Binary,
-}
 
 /** An item of the FDT, as stages/tuned/build.ts writes it. The members of a periodic group follow it. */
 class Step extends Emptiness {
   shape: i32;
   members: i32;
-  kind: Kind;
+  kind: MoveKind;
   /** The standard length, or for a variable one the least. */
   size: i32;
   prefix: i32;
@@ -31,14 +24,6 @@ class Step extends Emptiness {
 }
 
 const STEP_SIZE = i32(offsetof<Step>());
-const SINGLE = 0;
-const PERIODIC = 2;
-const PAIR = 8;
-const GIVEN_UP: usize = 0;
-/** Bytes that are left free before each record. */
-const GAP = 8;
-/** In translated text, a byte that needs the general path. */
-const SPECIAL: i8 = 1;
 
 let bytes: usize = 0;
 let text: usize = 0;
@@ -132,13 +117,13 @@ function value(step: Step, from: usize, to: usize, at: usize): usize {
   const stored = max(length, 0);
   const kind = step.kind;
   let end = first + size;
-  if (kind === Kind.Text) {
+  if (kind === MoveKind.Text) {
     if (!inline.always(writeText(step, start, stored, size, first)))
       end = move(changetype<usize>(step), start, length, first);
-  } else if (kind === Kind.Packed) inline.always(writePacked(step, start, stored, first, end));
-  else if (kind === Kind.Unpack) end = unpack(step, bytes + start, stored, first);
-  else if (kind === Kind.Zoned) writeZoned(step, bytes + start, stored, first, end);
-  else if (kind === Kind.Binary) writeBinary(step, bytes + start, stored, first, end);
+  } else if (kind === MoveKind.Packed) inline.always(writePacked(step, start, stored, first, end));
+  else if (kind === MoveKind.Unpack) end = unpack(step, bytes + start, stored, first);
+  else if (kind === MoveKind.Zoned) writeZoned(step, bytes + start, stored, first, end);
+  else if (kind === MoveKind.Binary) writeBinary(step, bytes + start, stored, first, end);
   else end = move(changetype<usize>(step), start, length, first);
   if (step.prefix) unsigned(u32(end - first) + step.prefix, step.prefix, first - step.prefix);
   store<i32>(to, i32(first - output));
@@ -155,7 +140,7 @@ function writeText(step: Step, start: i32, length: i32, size: i32, at: usize): b
     const own = i8x16.lt_s(lanes, i8x16.splat(i8(min(max(length - done, 0), 16))));
     const part = v128.bitselect(v128.load(text + start + min(done, length)), blanks, own);
     v128.store(at + done, part);
-    special = v128.or(special, i8x16.eq(part, i8x16.splat(SPECIAL)));
+    special = v128.or(special, i8x16.eq(part, i8x16.splat(i8(SPECIAL))));
   }
   return text === bytes || !v128.any_true(special);
 }

@@ -2,6 +2,7 @@
 // anything else, a fault included, it gives the record up, and those scanners have the last word on it.
 import { lanes, reach } from './memory';
 import { Emptiness, isEmpty } from './values';
+import { GIVEN_UP, PAIR, PERIODIC, SINGLE } from './walk';
 
 /** An item of the FDT, as stages/tuned/scan.ts writes it. The members of a periodic group follow it. */
 class Step extends Emptiness {
@@ -23,16 +24,10 @@ class Step extends Emptiness {
 }
 
 const STEP_SIZE = i32(offsetof<Step>());
-const SINGLE = 0;
-const PERIODIC = 2;
 const PACKED = 1;
 const EBCDIC_ZONED = 2;
 const NULL = -1;
 const ESCAPE = 0xc0;
-/** Of a pair of numbers in the index. */
-const PAIR = 8;
-/** In place of a position, when the record is given up. */
-const GIVEN_UP: usize = 0;
 
 let bytes: usize = 0;
 let index: usize = 0;

@@ -1,4 +1,5 @@
 // Writes one table of a batch as CSV or JSON, by a program that stages/tuned/program.ts makes from the table's columns.
+import { OpKind } from './contract';
 import { writeDate, writeDateTime, writeNaturalDate, writeNaturalTime } from './dates';
 import { reach } from './memory';
 import { readBinary, writeFixed, writeInteger, writePacked, writeZoned } from './numbers';
@@ -16,20 +17,6 @@ declare function general(
   at: usize,
 ): usize;
 
-enum Kind {
-  Text,
-  Packed,
-  Zoned,
-  Binary,
-  General,
-  Key,
-  Index,
-  /** Runs the next `body` ops for each occurrence. */
-  Loop,
-  EndOfRow,
-  Nothing,
-}
-
 enum Calendar {
   None,
   NaturalDate,
@@ -39,7 +26,7 @@ enum Calendar {
 }
 
 class Op extends Emptiness {
-  kind: Kind;
+  kind: OpKind;
   /** Fixed text to write first. */
   before: usize;
   beforeLength: i32;
@@ -135,16 +122,16 @@ function run(first: usize, last: usize, at: usize): usize {
     const frame = load<usize>(FRAMES + (op.level << 2));
     const kind = op.kind;
     const slot = frame + op.slot;
-    if (kind <= Kind.General) at = frame === 0 ? writeAbsent(op, at) : inline.always(writeValue(op, slot, at));
-    else if (kind === Kind.Key) {
+    if (kind <= OpKind.General) at = frame === 0 ? writeAbsent(op, at) : inline.always(writeValue(op, slot, at));
+    else if (kind === OpKind.Key) {
       v128.store(at, v128.load(keys + (record << 4), 1));
       at += load<u8>(keys + (record << 4));
-    } else if (kind === Kind.Index)
+    } else if (kind === OpKind.Index)
       at = frame === 0 ? writeAbsent(op, at) : writeWhole(load<u32>(NUMBERS + (op.level << 2)), at);
-    else if (kind === Kind.Loop) {
+    else if (kind === OpKind.Loop) {
       at = loop(op, frame, at);
       next += op.body * OP_SIZE;
-    } else rows += i32(kind === Kind.EndOfRow);
+    } else rows += i32(kind === OpKind.EndOfRow);
   }
   return at;
 }
@@ -188,8 +175,8 @@ function writeValue(op: Op, slot: usize, at: usize): usize {
   const length = load<i32>(slot, 4);
   if (length < 0 || (op.emptyIsNull && isEmpty(op, bytes + start, length))) return writeAbsent(op, at);
   let end: usize = 0;
-  if (op.kind === Kind.Text) end = inline.always(writeText(op, start, length, at));
-  else if (op.kind !== Kind.General) end = writeNumber(op, bytes + start, length, at);
+  if (op.kind === OpKind.Text) end = inline.always(writeText(op, start, length, at));
+  else if (op.kind !== OpKind.General) end = writeNumber(op, bytes + start, length, at);
   return end !== 0
     ? end
     : general(changetype<usize>(op), record, load<i32>(NUMBERS, 4), load<i32>(NUMBERS, 8), start, length, at);
@@ -219,8 +206,8 @@ function writeNumber(op: Op, value: usize, length: i32, at: usize): usize {
   const first = at + op.quoted;
   const scale = op.scale;
   let end: usize;
-  if (op.kind === Kind.Packed) end = inline.always(writePacked(value, length, scale, first));
-  else if (op.kind === Kind.Zoned) end = writeZoned(value, length, scale, first);
+  if (op.kind === OpKind.Packed) end = inline.always(writePacked(value, length, scale, first));
+  else if (op.kind === OpKind.Zoned) end = writeZoned(value, length, scale, first);
   else {
     const unsigned = readBinary(value, length, op.little !== 0);
     const unused = u64(64 - op.signedLength * 8);

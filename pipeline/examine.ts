@@ -28,6 +28,10 @@ export interface RawRecord {
   readonly end: number;
 }
 
+export function isBad({ fault, marks }: RawRecord): boolean {
+  return Boolean(fault) || marks.some((mark) => mark.fault);
+}
+
 export interface Examined {
   readonly file: InputFile;
   readonly head: Awaited<ReturnType<typeof headOf>>;

@@ -5,7 +5,7 @@ import { showFault } from '../adabas/input/explain.js';
 import { keysOf } from '../adabas/input/reading.js';
 import { type RejectLine, REJECTS_VERSION } from '../adabas/input/reject-lines.js';
 import { NumberSet } from '../adabas/number-set.js';
-import { showCount, showNumber } from '../adabas/phrases.js';
+import { shellQuoted, showCount, showNumber } from '../adabas/phrases.js';
 import { builtIns } from '../config/variables.js';
 import { showLocation } from '../connectors/locations.js';
 import type { Reject, Tally } from '../stages/batch.js';
@@ -65,7 +65,7 @@ export class Rejects {
       job.input.each === false
     )
       return '';
-    const word = (text: string) => (/^[\w./:=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+    const word = (text: string) => (/^[\w./:=-]+$/.test(text) ? text : shellQuoted(text));
     const sets = Object.keys(job.text?.variables ?? {}).filter(
       (name) => job.text?.yaml.includes(`\${${name}}`) && !(name in builtIns('')),
     );

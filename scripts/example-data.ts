@@ -1,8 +1,7 @@
 // Writes examples/orders/ORDERS.uld with the tests' plain encoder. The orders are made up.
 import { writeFileSync } from 'node:fs';
-import { compressed, fdtRecord, join, unloadRecord } from '../test/support/plain-encoder.js';
+import { compressed, fdtRecord, field, join, unloadRecord } from '../test/support/plain-encoder.js';
 
-const field = (name, length, format, ...options) => ({ name, length, format, options });
 const ORDERS = [
   field('AA', 8, 'A'),
   field('AB', 4, 'P', 'NU'),

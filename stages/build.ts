@@ -3,10 +3,11 @@ import { built, type Layout } from '../adabas/layout.js';
 import { RecordWriter } from '../adabas/records/record-writer.js';
 import { Cursor, ValueIndex } from '../adabas/records/value-index.js';
 import type { Leeway } from '../adabas/values/leeway.js';
+import { GAP } from '../kernel/contract.js';
 import { perBatch } from './batch-transform.js';
 import { type Batch, point, sift } from './batch.js';
 import { defineStage } from './stage.js';
-import { type Built, GAP, tunedBuild } from './tuned/build.js';
+import { type Built, tunedBuild } from './tuned/build.js';
 
 export interface BuildOptions {
   readonly leeway?: Leeway;

@@ -1,7 +1,7 @@
 // Gives records further fields. Theirs stay where they are: each record gets a new frame, which has the old one in it.
 import { ByteSink } from '../adabas/byte-sink.js';
 import { JobError } from '../adabas/errors.js';
-import { columnName, type Entry, Fdt, type Field, SLOT_SIZE } from '../adabas/fdt.js';
+import { columnName, type Entry, Fdt, SLOT_SIZE } from '../adabas/fdt.js';
 import { type Layout, located, refuseNumbered } from '../adabas/layout.js';
 import { Cursor, NULL, ValueIndex } from '../adabas/records/value-index.js';
 import { type Batch, point, sift } from './batch.js';
@@ -50,25 +50,4 @@ export class Extender {
     this.index.set(slot, this.cursor.bytes.length + this.computed.at, value ? value.length : NULL);
     if (value) this.computed.put(value);
   }
-}
-
-export function newField(
-  name: string,
-  longName: string,
-  format: Field['format'],
-  length: number,
-  more: Partial<Field> = {},
-): Field {
-  return {
-    kind: 'field',
-    name,
-    longName,
-    level: 1,
-    format,
-    length,
-    options: new Set(),
-    scale: 0,
-    type: 'plain',
-    ...more,
-  };
 }

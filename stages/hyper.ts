@@ -10,6 +10,7 @@ import {
   type Entry,
   type Field,
   HIGHEST_ISN,
+  newField,
   type Option,
   SLOT_SIZE,
 } from '../adabas/fdt.js';
@@ -20,7 +21,7 @@ import { itemReader, valueWriter } from '../adabas/records/record-values.js';
 import { Cursor } from '../adabas/records/value-index.js';
 import { emptyTest } from '../adabas/values/empty.js';
 import { perBatch } from './batch-transform.js';
-import { Extender, newField } from './extend.js';
+import { Extender } from './extend.js';
 import { path, wholeNumber } from './options.js';
 import { defineStage } from './stage.js';
 import { callUser, loadFunction, USER_CODE } from './user-code.js';
@@ -106,9 +107,9 @@ function groupOf({ name, longName = name, attributes }: Derived, spare: () => st
   const optional = { level: 2, options: new Set<Option>(['NC']) };
   return [
     { kind: 'group', periodic: true, level: 1, name: spare(), longName: `${longName}_VALUES` },
-    newField(name, longName, format, length, { level: 2, options: new Set(['DE']) }),
-    newField(spare(), `${longName}_PE`, 'B', 2, optional),
-    newField(spare(), `${longName}_ISN`, 'B', 4, optional),
+    newField(name, format, length, { longName, level: 2, options: new Set(['DE']) }),
+    newField(spare(), 'B', 2, { ...optional, longName: `${longName}_PE` }),
+    newField(spare(), 'B', 4, { ...optional, longName: `${longName}_ISN` }),
   ];
 }
 

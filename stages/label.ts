@@ -1,9 +1,9 @@
 import { shortNames } from '../adabas/definitions/short-names.js';
-import { columnName, SLOT_SIZE } from '../adabas/fdt.js';
+import { columnName, newField, SLOT_SIZE } from '../adabas/fdt.js';
 import { valueWriter } from '../adabas/records/record-values.js';
 import { listedAt, partitionAt } from '../adabas/vista.js';
 import { perBatch } from './batch-transform.js';
-import { Extender, newField } from './extend.js';
+import { Extender } from './extend.js';
 import { inputOptions } from './input-options.js';
 import { defineStage } from './stage.js';
 
@@ -17,13 +17,18 @@ export const label = defineStage({
       ...(vista?.extreme
         ? [
             {
-              field: newField(spare(), 'PARTITION', 'B', 2, { completesIsn: true }),
+              field: newField(spare(), 'B', 2, { longName: 'PARTITION', completesIsn: true }),
               valueOf: (file: number) => partitionAt(vista.ids, file),
             },
           ]
         : []),
       ...(owners
-        ? [{ field: newField(spare(), 'OWNER', 'A', 8), valueOf: (file: number) => listedAt(owners, file) }]
+        ? [
+            {
+              field: newField(spare(), 'A', 8, { longName: 'OWNER' }),
+              valueOf: (file: number) => listedAt(owners, file),
+            },
+          ]
         : []),
     ];
     const extender = new Extender(

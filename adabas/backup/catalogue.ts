@@ -1,8 +1,8 @@
 // The files that a backup holds, and their FDTs.
-import { DataError, JobError } from '../errors.js';
-import { type Entry, Fdt, type Format, type Option, repeats } from '../fdt.js';
-import type { Damage } from '../framing/cut.js';
 import { checkEntry } from '../definitions/rules.js';
+import { DataError, JobError } from '../errors.js';
+import { type Entry, Fdt, type Format, newField, type Option, repeats } from '../fdt.js';
+import type { Damage } from '../framing/cut.js';
 import { ASK_FOR_ADADCU } from '../records/backup-scanner.js';
 import { BackupItems, ItemType } from './items.js';
 
@@ -92,7 +92,7 @@ export function fdtOf(file: BackupFile): Fdt {
     if (!format) throw refuse(`${name} has the format code ${code}, and only those of A and B are known.`);
     if (unknown) throw refuse(`${name} has options whose flags (hex ${(unknown >>> 0).toString(16)}) are not known.`);
     const options = new Set(OPTION_FLAGS.filter(([flag]) => flags & flag).map(([, option]) => option));
-    return { kind: 'field', name, level, format, length, options, scale: 0, type: 'plain' };
+    return newField(name, format, length, { level, options });
   });
   try {
     entries.forEach((entry, at) => checkEntry(entry, entries[at - 1], entries[at + 1]));

@@ -9,6 +9,7 @@ import {
   fixedLength,
   isText,
   LONGEST,
+  newField,
   type Overlay,
   type Part,
   partsOf,
@@ -147,16 +148,7 @@ function partsIn(whole: Field, list: readonly PartAnnotation[], known: Map<strin
       if (lengths ? !lengths.includes(length) : format !== 'A' && length > LONGEST[format])
         throw new JobError(`A ${part.format} part cannot have ${length} bytes.`);
       const long = length === 0 ? (['LA', 'LB'] as const).filter((option) => whole.options.has(option)) : [];
-      const plain: Field = {
-        kind: 'field',
-        name: part.name,
-        level: whole.level,
-        format,
-        length,
-        options: new Set(['NC', ...long]),
-        scale: 0,
-        type: 'plain',
-      };
+      const plain = newField(part.name, format, length, { level: whole.level, options: new Set(['NC', ...long]) });
       const field = withMeaning(plain, part);
       const same = known.get(part.name) ?? field;
       if (

@@ -25,12 +25,11 @@ function decodeBytes(bytes: Buffer, ebcdic: Codepage): string {
   const mark = head.toString('hex', 0, 2);
   if (mark === 'fffe' || zerosAt(1) > head.length / 4) return iconv.decode(bytes, 'utf-16le');
   if (mark === 'feff' || zerosAt(0) > head.length / 4) return iconv.decode(bytes, 'utf-16be');
-  if (isUtf8(bytes)) return bytes.toString();
+  const utf8 = bytes.toString();
+  if (isUtf8(bytes)) return utf8;
   // One stray byte does not make the rest of a UTF-8 file another encoding.
-  const [letters, strays] = [/[\u00c0-\u024f]/g, /\ufffd/g].map(
-    (pattern) => bytes.toString().match(pattern)?.length ?? 0,
-  );
-  if (letters >= strays) return bytes.toString();
+  const [letters, strays] = [/[\u00c0-\u024f]/g, /\ufffd/g].map((pattern) => utf8.match(pattern)?.length ?? 0);
+  if (letters >= strays) return utf8;
   // In EBCDIC, letters and digits lie above 7F and the blank is 40; the ASCII blank and digits are rare controls.
   const likeEbcdic = count((byte) => byte === 0x40 || byte > 0x80);
   if (likeEbcdic < head.length / 2 || count((byte) => byte === 0x20) > 0) return iconv.decode(bytes, 'windows-1252');

@@ -12,7 +12,7 @@ import { bytesOf, isoOf, NO_RECORD, NOUNS, ordering } from './compare.js';
 import { derivedOperand } from './derived-operand.js';
 import { fieldOperand, getterOf, rangeOperand } from './field-operand.js';
 import { likeTest, startsWith } from './like.js';
-import { axesOf, type Getter, mapped, type NumberOperand, type Operand } from './operand.js';
+import { all, axesOf, type Getter, mapped, type NumberOperand, type Operand } from './operand.js';
 import { type Comparison, type Node, parseExpression } from './parse.js';
 import { VISTA_FUNCTIONS } from './vista-functions.js';
 
@@ -271,13 +271,6 @@ function junction(decisive: boolean, tests: readonly Getter<boolean>[]): Getter<
       if (holds === null) result = null;
     }
     return result;
-  };
-}
-
-function all<T>(getters: readonly Getter<T>[]): Getter<T[]> {
-  return (cursor) => {
-    const values = getters.map((get) => get(cursor));
-    return values.includes(null) ? null : (values as T[]);
   };
 }
 

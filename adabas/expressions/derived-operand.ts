@@ -8,7 +8,7 @@ import { tenTo } from '../values/decimal.js';
 import { emptyTest } from '../values/empty.js';
 import { integerReader } from '../values/integers.js';
 import { fieldOperand, getterOf } from './field-operand.js';
-import { combined, type Getter, mapped, type Operand } from './operand.js';
+import { all, combined, type Getter, mapped, type Operand } from './operand.js';
 
 /** It is null where Adabas would make no index entry: if a parent is SQL NULL, or is NU and empty. */
 export function derivedOperand(derived: Derived, indexes: readonly number[], scope: Scope): Operand {
@@ -21,10 +21,7 @@ export function derivedOperand(derived: Derived, indexes: readonly number[], sco
     return { ref, from, to, bytes: pieceOf(ref, from, to, layout) };
   });
   const size = pieces.reduce((sum, { from, to }) => sum + to - from + 1, 0);
-  const bytes: Getter<Buffer> = (cursor) => {
-    const all = pieces.map((piece) => piece.bytes(cursor));
-    return all.includes(null) ? null : Buffer.concat(all as Buffer[]);
-  };
+  const bytes = mapped(all(pieces.map((piece) => piece.bytes)), (values) => Buffer.concat(values));
   const common = {
     label: derived.longName ?? derived.name,
     axes: [...new Set(pieces.flatMap(({ ref }) => ref.axes))],

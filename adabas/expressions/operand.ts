@@ -66,3 +66,11 @@ export function combined<T, U, V>(left: Getter<T>, right: Getter<U>, combine: (a
     return a === null || b === null ? null : combine(a, b);
   };
 }
+
+/** A getter of all the values, or of null if one of them is. */
+export function all<T>(getters: readonly Getter<T>[]): Getter<T[]> {
+  return (cursor) => {
+    const values = getters.map((get) => get(cursor));
+    return values.includes(null) ? null : (values as T[]);
+  };
+}

@@ -1,6 +1,6 @@
 // A field that can hold an expression's values, for columns that a job computes.
 import { JobError } from '../errors.js';
-import { type Field, type Format, LONGEST, LONGEST_LA, type Option } from '../fdt.js';
+import { type Field, type Format, LONGEST, LONGEST_LA, newField, type Option } from '../fdt.js';
 import { type Layout, textCodepage } from '../layout.js';
 import { Span } from '../records/scope.js';
 import type { Cursor } from '../records/value-index.js';
@@ -33,17 +33,8 @@ export function stored(operand: Compiled, layout: Layout): Stored {
       find,
     };
   }
-  const fieldOf = (format: Format, length: number, options: Option[] = [], more: Partial<Field> = {}): Field => ({
-    kind: 'field',
-    name: '',
-    level: 1,
-    format,
-    length,
-    options: withNull(options),
-    scale: 0,
-    type: 'plain',
-    ...more,
-  });
+  const fieldOf = (format: Format, length: number, options: Option[] = [], more: Partial<Field> = {}): Field =>
+    newField('', format, length, { options: withNull(options), ...more });
   const sized = (format: Format, most = Infinity, options: Option[] = []) =>
     most <= LONGEST.A
       ? fieldOf(format, most || 1, options)

@@ -2,11 +2,10 @@
 import { JobError } from '../errors.js';
 import { Fault } from '../fault.js';
 import type { Layout } from '../layout.js';
-import { Cursor } from '../records/value-index.js';
 import { type Decimal, formatDecimal, rescale } from '../values/decimal.js';
 import { partitionSpan, vistaIsn } from '../vista.js';
 import { numeric, wholeConstant } from './arithmetic.js';
-import { axesOf, mapped, type Operand } from './operand.js';
+import { all, axesOf, mapped, type Operand } from './operand.js';
 
 type Convert = (values: number[], maxPartitions: number) => number;
 
@@ -28,10 +27,7 @@ function conversion(
         `Write ${name}(${parameters.join(', ')}), or add the maximum number of partitions, up to 65,535.`,
       );
     const getters = args.slice(0, parameters.length).map((arg) => mapped(numeric(arg).get, wordOf));
-    const get = (cursor: Cursor) => {
-      const values = getters.map((one) => one(cursor));
-      return values.includes(null) ? null : { units: BigInt(convert(values as number[], maxPartitions)), scale: 0 };
-    };
+    const get = mapped(all(getters), (values) => ({ units: BigInt(convert(values, maxPartitions)), scale: 0 }));
     return {
       type: 'number',
       label: `${name}(${args.map(({ label }) => label).join(', ')})`,

@@ -110,7 +110,7 @@ function unframed(head: Head, known: Known, trials: readonly Trial[]): string[] 
   ];
 }
 
-export function dump(bytes: Buffer): string[] {
+function dump(bytes: Buffer): string[] {
   const rows = Array.from({ length: Math.ceil(Math.min(bytes.length, 64) / 16) }, (_, row) => row * 16);
   return ['It begins:', ...rows.map((at) => `  ${String(at).padStart(2)}  ${showBytes(bytes, at, 16)}`)];
 }

@@ -46,6 +46,7 @@ export async function profile(
   const profiler = new Profiler(layout);
   const adam = options.adam && new AdamEstimate(layout, options.adam);
   const scan = batchScanner(layout, { notes: new Notes() }, false);
+  const open = openerFor(plan.input.reading);
   const cursor = new Cursor();
   let records = 0;
   let warnings: Record<string, string> = {};
@@ -57,7 +58,7 @@ export async function profile(
       adam?.add(cursor, good.ends[record] - good.starts[record]);
     }
     const bad = batch.tally.rejects.filter(({ number }) => number <= limit);
-    for (const reject of bad) profiler.seeRejected(reject, openerFor(plan.input.reading));
+    for (const reject of bad) profiler.seeRejected(reject, open);
     warnings = { ...batch.tally.warnings, ...warnings };
     if ((records += good.count + bad.length) >= limit) break;
     if (batch.tally.failure) throw batch.tally.failure;

@@ -1,4 +1,5 @@
 // The scripts that create a file in open-systems Adabas and load it. They find their files beside themselves.
+import { shellQuoted } from '../../adabas/phrases.js';
 
 export interface LoadSteps {
   /** File names without their folder. */
@@ -33,7 +34,7 @@ function variablesOf({ data, fdt }: LoadSteps): [string, string][] {
 }
 
 export function shellScript(steps: LoadSteps): string {
-  const path = (name: string) => `"$here"/'${name.replaceAll("'", "'\\''")}'`;
+  const path = (name: string) => `"$here"/${shellQuoted(name)}`;
   const lower = steps.lowerCaseNames ? ' lower_case_field_names' : '';
   return `#!/bin/sh
 # ${PURPOSE}

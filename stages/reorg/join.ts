@@ -5,7 +5,7 @@ import { shortNames } from '../../adabas/definitions/short-names.js';
 import { JobError, within, withinAsync } from '../../adabas/errors.js';
 import { compileValue } from '../../adabas/expressions/compile.js';
 import { keyPart } from '../../adabas/expressions/sort-key.js';
-import { type Entry, entryOf, Fdt, namesOf, repeats } from '../../adabas/fdt.js';
+import { type Entry, entryOf, Fdt, namesOf, newField, repeats } from '../../adabas/fdt.js';
 import { type Layout, located, type Platform } from '../../adabas/layout.js';
 import { Notes } from '../../adabas/notes.js';
 import { Scope } from '../../adabas/records/scope.js';
@@ -17,7 +17,7 @@ import { batchScanner } from '../decompress.js';
 import { carrierOf, RecordSorter } from '../sort/record-sorter.js';
 import { defineStage, type PlanContext, type PlannedStage } from '../stage.js';
 import { asSecond, Matcher, type Side } from './matcher.js';
-import { type JoinOptions, joinOptions } from './options.js';
+import { joinOptions, type JoinOptions } from './options.js';
 
 /** Before a name, it means the second input's field. */
 export const SECOND = 'second.';
@@ -137,16 +137,7 @@ function joinedFields(first: Layout, second: Layout, sharedKeys: readonly string
     ({ name, parents }) =>
       !own.derived.some((one) => one.name === name) && [{ name }, ...parents].every((one) => !taken.has(one.name)),
   );
-  const flag: Entry = {
-    kind: 'field',
-    name: spare(),
-    level: 1,
-    format: 'B',
-    length: 1,
-    options: new Set(),
-    scale: 0,
-    type: 'plain',
-  };
+  const flag = newField(spare(), 'B', 1);
   return {
     fdt: new Fdt([...own.entries, ...entries, flag], [...own.derived, ...derived]),
     joined: {

@@ -7,27 +7,13 @@ import { Shape } from '../../adabas/records/scanner.js';
 import { NULL, ValueIndex } from '../../adabas/records/value-index.js';
 import type { Leeway } from '../../adabas/values/leeway.js';
 import { type Mover, moverFor, nullMover, translation } from '../../adabas/values/movers.js';
+import { MoveKind, SPECIAL } from '../../kernel/contract.js';
 import type { Batch } from '../batch.js';
 import { Kernel, LARGEST_BATCH } from './kernel.js';
 import { pack, type Struct } from './structs.js';
 
 const STEP = ['shape', 'members', 'kind', 'size', 'prefix', 'indicator', 'filler', 'swap', 'zerosFirst'] as const;
 type BuildStep = Struct<(typeof STEP)[number]> & { field?: Field };
-
-enum Kind {
-  General,
-  Text,
-  Packed,
-  Zoned,
-  Unpack,
-  Binary,
-}
-
-/** What the kernel takes for a byte that needs the general path. It is a control character in every page. */
-const SPECIAL = 1;
-
-/** As in kernel/build.ts. It is the room for a length and an ISN, so that a batch can be framed where it lies. */
-export const GAP = 8;
 
 export interface Built {
   readonly bytes: Buffer;
@@ -131,9 +117,10 @@ function stepsOf(item: Item, from: Layout, to: Layout, translatable: boolean): B
   ];
 }
 
-function kindOf(field: Field, from: Layout, to: Layout, translatable: boolean): Kind {
-  if (isText(field)) return field.format === 'A' && translatable && !isOpaque(field) ? Kind.Text : Kind.General;
-  if (field.format === 'P') return Kind.Packed;
-  if (field.format === 'U') return !isPacked(field, from) ? Kind.Zoned : field.length > 0 ? Kind.Unpack : Kind.General;
-  return field.format === 'G' && from.platform.floats !== to.platform.floats ? Kind.General : Kind.Binary;
+function kindOf(field: Field, from: Layout, to: Layout, translatable: boolean): MoveKind {
+  if (isText(field)) return field.format === 'A' && translatable && !isOpaque(field) ? MoveKind.Text : MoveKind.General;
+  if (field.format === 'P') return MoveKind.Packed;
+  if (field.format === 'U')
+    return !isPacked(field, from) ? MoveKind.Zoned : field.length > 0 ? MoveKind.Unpack : MoveKind.General;
+  return field.format === 'G' && from.platform.floats !== to.platform.floats ? MoveKind.General : MoveKind.Binary;
 }

@@ -3,6 +3,7 @@ import type { Codepage } from '../../adabas/codepages/codepage.js';
 import { columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
 import { isLittleEndian, isPacked, textCodepage } from '../../adabas/layout.js';
 import { isBareInJson, kindOf } from '../../adabas/values/codec.js';
+import { OpKind } from '../../kernel/contract.js';
 import type { Showing } from '../formats/shown.js';
 import { type Column, Level, levelOf, type Table } from '../formats/tables.js';
 import { hasAlphabet, type Syntax } from './alphabet.js';
@@ -16,19 +17,6 @@ export const OP = [
 
 /** `item` is set if it writes a field's value. */
 export type Op = Struct<(typeof OP)[number]> & { item?: FieldItem };
-
-enum Kind {
-  Text,
-  Packed,
-  Zoned,
-  Binary,
-  General,
-  Key,
-  Index,
-  Loop,
-  EndOfRow,
-  Nothing,
-}
 
 const CALENDARS: readonly string[] = ['plain', 'natural-date', 'natural-time', 'date', 'datetime'];
 const BYTES_A_NUMBER = 4;
@@ -63,7 +51,7 @@ export class Program {
     const row = () => {
       columns.forEach((column, position) => this.column(column, position));
       this.pending += shape.end;
-      this.add({ kind: Kind.EndOfRow });
+      this.add({ kind: OpKind.EndOfRow });
     };
     const values = list ? () => this.loop(list, { outer }, row) : row;
     if (group) this.loop(group, { outer }, values);
@@ -75,8 +63,8 @@ export class Program {
     if (column.kind === 'value') this.value(column.item);
     else if (column.kind === 'nested') this.nested(column.item);
     else if (column.kind === 'index')
-      this.add({ kind: Kind.Index, level: column.level, ...word('absent', this.shape.json ? 'null' : '') });
-    else this.add({ kind: Kind.Key });
+      this.add({ kind: OpKind.Index, level: column.level, ...word('absent', this.shape.json ? 'null' : '') });
+    else this.add({ kind: OpKind.Key });
   }
 
   /** An MU or PE as a JSON array. */
@@ -90,7 +78,7 @@ export class Program {
         this.nested(member);
       });
       this.pending += '}';
-      this.add({ kind: Kind.Nothing });
+      this.add({ kind: OpKind.Nothing });
     });
     this.pending += ']';
   }
@@ -104,7 +92,7 @@ export class Program {
     const numbered = this.how.layout.extract?.numbered?.has(entryOf(item).name);
     const op = this.add({
       ...options,
-      kind: Kind.Loop,
+      kind: OpKind.Loop,
       level,
       inner,
       slot: item.slot * BYTES_A_NUMBER,
@@ -130,8 +118,8 @@ export class Program {
       level: levelOf(item),
       slot: item.multiple ? 0 : item.slot * BYTES_A_NUMBER,
       quoted: this.shape.json && !isBareInJson(field),
-      emptyIsNull: emptyIsNull && field.options.has('NU') && kind !== Kind.General,
-      alphabet: kind === Kind.Text ? this.regions.alphabet(page) : 0,
+      emptyIsNull: emptyIsNull && field.options.has('NU') && kind !== OpKind.General,
+      alphabet: kind === OpKind.Text ? this.regions.alphabet(page) : 0,
       blank: field.options.has('NB') ? -1 : page.blank[0],
       scale: field.scale,
       calendar: CALENDARS.indexOf(field.type),
@@ -140,12 +128,12 @@ export class Program {
     });
   }
 
-  private kindOf(field: Field, page: Codepage): Kind {
+  private kindOf(field: Field, page: Codepage): OpKind {
     const kind = kindOf(field);
-    if (kind === 'text') return hasAlphabet(page) ? Kind.Text : Kind.General;
-    if ((kind !== 'decimal' && kind !== 'date') || !CALENDARS.includes(field.type)) return Kind.General;
-    if (isPacked(field, this.how.layout)) return Kind.Packed;
-    return field.format === 'U' ? Kind.Zoned : field.length > 0 && field.length <= 8 ? Kind.Binary : Kind.General;
+    if (kind === 'text') return hasAlphabet(page) ? OpKind.Text : OpKind.General;
+    if ((kind !== 'decimal' && kind !== 'date') || !CALENDARS.includes(field.type)) return OpKind.General;
+    if (isPacked(field, this.how.layout)) return OpKind.Packed;
+    return field.format === 'U' ? OpKind.Zoned : field.length > 0 && field.length <= 8 ? OpKind.Binary : OpKind.General;
   }
 
   private add(op: Op): Op {

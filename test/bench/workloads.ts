@@ -1,8 +1,16 @@
 // The benchmark's inputs. A pool of seeded random records is repeated, with new ISNs, until the file has its size.
 import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
-import { compressed, emptyOf, fdtLines, fdtRecord, itemsOf, join, unloadRecord } from '../support/plain-encoder.js';
+import {
+  compressed,
+  emptyOf,
+  fdtLines,
+  fdtRecord,
+  field,
+  itemsOf,
+  join,
+  unloadRecord,
+} from '../support/plain-encoder.js';
 
-const field = (name, length, format, ...options) => ({ name, length, format, options });
 const group = (name, ...members) => ({ name, members });
 const periodic = (name, ...members) => ({ name, members, periodic: true });
 const LETTERS = 'ABCDFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';

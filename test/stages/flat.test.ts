@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { convert, spaced } from '../support/folder.js';
-import { e4, ebcdic, fdtLines, hex, join, rdw } from '../support/plain-encoder.js';
-import { field, PEOPLE, staff, STAFF, unloadOf } from '../support/staff.js';
+import { e4, ebcdic, fdtLines, field, hex, join, rdw } from '../support/plain-encoder.js';
+import { PEOPLE, staff, STAFF, unloadOf } from '../support/staff.js';
 
 const flat = (strip, options = {}) => staff({ outputs: [{ to: 'x.flat', stages: [{ strip }], ...options }] });
 const FIELDS = ['ISN', 'AL', 'BIRTH', 'AZ'];

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { convert, Folder, REJECTS } from '../support/folder.js';
-import { decompressed, fdtLines, hex, join, number, rdw } from '../support/plain-encoder.js';
+import { decompressed, fdtLines, field, hex, join, number, rdw } from '../support/plain-encoder.js';
 import { jsonLine } from '../support/plain-extract.js';
 import { randomFile, seeded } from '../support/random-files.js';
-import { field, isns, PEOPLE, staff, STAFF_DATA, STAFF_FDT, STAFF_INPUT, unloadOf } from '../support/staff.js';
+import { isns, PEOPLE, staff, STAFF_DATA, STAFF_FDT, STAFF_INPUT, unloadOf } from '../support/staff.js';
 
 const PLAIN = { kind: 'decompressed', framing: 'rdw', isn: false, counts: 1, null_indicators: true, codepage: 37 };
 

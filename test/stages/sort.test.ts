@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { convert, REJECTS } from '../support/folder.js';
-import { e4, ebcdic, fdtLines, hex, join, number } from '../support/plain-encoder.js';
+import { e4, ebcdic, fdtLines, field, hex, join, number } from '../support/plain-encoder.js';
 import { seeded } from '../support/random-files.js';
-import { field, isns, staff, unloadOf } from '../support/staff.js';
+import { isns, staff, unloadOf } from '../support/staff.js';
 
 describe('sort', () => {
   test.each([

@@ -3,9 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { convert, Folder, REJECTS } from '../support/folder.js';
-import { fdtLines, hex, join, rdw } from '../support/plain-encoder.js';
+import { fdtLines, field, hex, join, rdw } from '../support/plain-encoder.js';
 import { PASSWORD, startPostgres } from '../support/servers.js';
-import { field, PEOPLE, staff, STAFF, STAFF_DATA, STAFF_FDT, STAFF_INPUT, unloadOf } from '../support/staff.js';
+import { PEOPLE, staff, STAFF, STAFF_DATA, STAFF_FDT, STAFF_INPUT, unloadOf } from '../support/staff.js';
 
 let database;
 beforeAll(async () => void (database = await startPostgres()));

@@ -45,6 +45,7 @@ export function number(value, size, little = false) {
   return little ? bytes.reverse() : bytes;
 }
 
+export const field = (name, length, format, ...options) => ({ name, length, format, options });
 const has = (field, option) => field.options.includes(option);
 const size = (value) => String(value < 0n ? -value : value);
 export const itemsOf = (list) =>

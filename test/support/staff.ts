@@ -1,8 +1,6 @@
 // A small made-up file with one of each kind of field, for the tests of stages and outputs.
 import { convert } from './folder.js';
-import { compressed, fdtLines, fdtRecord, join, unloadRecord } from './plain-encoder.js';
-
-export const field = (name, length, format, ...options) => ({ name, length, format, options });
+import { compressed, fdtLines, fdtRecord, field, join, unloadRecord } from './plain-encoder.js';
 
 export const STAFF = [
   field('AA', 4, 'A', 'DE', 'UQ'),

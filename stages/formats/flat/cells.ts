@@ -13,6 +13,7 @@ import {
   isOpaque,
   isText,
   LONGEST_LB,
+  newField,
   type Option,
 } from '../../../adabas/fdt.js';
 import { type Layout, textCodepage } from '../../../adabas/layout.js';
@@ -154,17 +155,7 @@ export function counterFor(bytes: 2 | 4 | 8, { layout, display }: FlatStyle): Co
       picture: `PIC 9(${digits})`,
       write: (value, sink) => sink.put(encodeText(codepage, String(value).padStart(digits, '0'))),
     };
-  const field: Field = {
-    kind: 'field',
-    name: '',
-    level: 1,
-    format: 'B',
-    length: bytes,
-    options: new Set(),
-    scale: 0,
-    type: 'plain',
-  };
-  const write = integerWriter(field, layout.platform);
+  const write = integerWriter(newField('', 'B', bytes), layout.platform);
   return {
     size: bytes,
     picture: `PIC 9(${BINARY_DIGITS[bytes]}) COMP-5`,
