@@ -41,11 +41,13 @@ export async function run(patterns: readonly string[], flags: RunFlags, terminal
     writtenByOthers: new Set<string>(),
   };
 
-  return withSummary(flags.summary, jobs.at(0)?.storage ?? new Storage(), terminal, async () => {
+  return withSummary(flags.summary, jobs.at(0)?.storage ?? new Storage(), terminal, async (clashes) => {
     const summaries = await untilSignal((signal) =>
       pLimit(flags.parallel).map(loaded, async (one) => {
         const ended =
-          'summary' in one ? one : await attempt(one, { ...options, signal, onProgress: log.started(one.label) });
+          'summary' in one
+            ? one
+            : await attempt(one, { ...options, clashes, signal, onProgress: log.started(one.label) });
         log.ended(ended);
         return ended.summary;
       }),

@@ -65,14 +65,18 @@ export interface PlanOptions {
   readonly workersFrom?: number;
   /** Files that the caller will write, which are checked with the job's own. */
   readonly alsoWritten?: readonly string[];
+  /** Gets those of them that would replace a file of the job, for whatever reason planning fails. */
+  readonly clashes?: Set<string>;
   /** What the other jobs of one call write. This job's files are added. */
   readonly writtenByOthers?: Set<string>;
 }
 
 export async function planJob(job: Job, options: PlanOptions = {}): Promise<Plan> {
+  const planner = new Planner(job, options);
   try {
-    return await new Planner(job, options).plan();
+    return await planner.plan();
   } catch (error) {
+    await planner.noteClashes();
     throw error instanceof JobError
       ? job.complain([error])
       : error instanceof AggregateError
@@ -167,6 +171,14 @@ class Planner {
       fingerprint,
       warnings: workspace.warnings,
     };
+  }
+
+  /** Planning may have failed before it came to the input's files. */
+  async noteClashes(): Promise<void> {
+    const { from, fdt = [], ddm = [] } = this.job.input;
+    const named = [from, fdt, ddm].flat().map((name) => this.workspace.resolve(name));
+    for (const location of this.options.alsoWritten ?? [])
+      if (await this.targets.holds(location, named)) this.options.clashes?.add(location);
   }
 
   private async fingerprint(input: OpenInput): Promise<string | undefined> {

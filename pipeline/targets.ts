@@ -2,9 +2,6 @@ import { realpath } from 'node:fs/promises';
 import { JobError, type JobPath } from '../adabas/errors.js';
 import { isUrl, showLocation } from '../connectors/locations.js';
 
-/** It begins the message about a summary or a profile that would replace another file. */
-export const NAMED_BY_FLAG = 'The report';
-
 /** Keeps a job from writing one file twice, or over one that it reads. */
 export class Targets {
   private readonly claimed: { location: string; path: JobPath | undefined }[] = [];
@@ -26,12 +23,18 @@ export class Targets {
     return this.read.has(location) || this.names.has(location);
   }
 
+  /** Whether writing this location would replace a file that the job is known to read or write, or one of `more`. */
+  async holds(location: string, more: readonly string[]): Promise<boolean> {
+    const own = this.claimed.flatMap((one) => (one.path ? one.location : []));
+    return (await Promise.all([...this.read, ...own, ...more].map(identity))).includes(await identity(location));
+  }
+
   async check(others = new Set<string>()): Promise<void> {
     const read = new Set(await Promise.all([...this.read].map(identity)));
     const written = new Set<string>();
     for (const { location, path } of this.claimed) {
       const file = await identity(location);
-      const name = `${path ? '' : `${NAMED_BY_FLAG} `}${showLocation(location)}`;
+      const name = `${path ? '' : 'The report '}${showLocation(location)}`;
       if (read.has(file))
         throw new JobError(`${name} would replace a file that the job reads. Choose another name.`, path);
       if (written.has(file)) throw new JobError(`${name} would be written twice. Choose another name.`, path);

@@ -42,6 +42,23 @@ test('standard input is read, and the summary goes to standard error and to a fi
   expect(stderr).toMatch(/Detected +kind: compressed[^]*x.jsonl +3 +3 +0 +0/);
 });
 
+test('the summary is written whatever the outputs are called', async () => {
+  const folder = folderFor({ outputs: [{ to: 'The report 2026.csv' }] });
+  const { code } = await folder.command('run', '@job.yaml', '--summary', '@s.json');
+  expect([code, JSON.parse(folder.text('s.json')).read]).toEqual([0, 3]);
+});
+
+test.each([
+  ['in.dat', STAFF_FDT, /The report in.dat would replace a file that the job reads/],
+  ['x.csv', STAFF_FDT, /The report x.csv would be written twice/],
+  ['in.dat', '1,AA,8,Z', /in.fdt/],
+])('the summary never replaces %s', async (name, fdt, message) => {
+  const folder = folderFor({ outputs: [{ to: 'x.csv' }] }).write({ 'in.fdt': fdt, 'x.csv': 'earlier' });
+  const before = folder.contents('.');
+  const { code, err } = await folder.command('run', '@job.yaml', '--summary', `@${name}`);
+  expect([code, err, folder.contents('.')]).toEqual([2, expect.stringMatching(message), before]);
+});
+
 test.each(['SIGINT', 'SIGTERM'])('%s ends a run and leaves nothing', async (signal) => {
   const folder = folderFor(PIPED);
   const child = spawn('node', [COMMAND, 'run', 'job.yaml'], { cwd: folder.path });
