@@ -10,6 +10,7 @@ const LAYERS = {
   config: ['adabas', 'stages', 'connectors'],
   pipeline: ['adabas', 'stages', 'connectors', 'config'],
   cli: ['adabas', 'stages', 'connectors', 'config', 'pipeline'],
+  launch: ['pipeline', 'cli'],
 };
 
 function layer([folder, allowed]) {

@@ -41,7 +41,11 @@ export class Fault extends Error {
     /** The likely cause, or the key that lets the record through. */
     readonly advice?: string,
   ) {
+    // It is the data that is at fault, and a stack trace takes longer than converting a hundred records.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     super(message);
+    Error.stackTraceLimit = stackTraceLimit;
   }
 
   in(field: Entry): this {

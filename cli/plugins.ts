@@ -17,11 +17,9 @@ import { FORMATS, STAGES } from '../stages/registry.js';
 import { Kernel } from '../stages/tuned/kernel.js';
 import { table, type Terminal } from './terminal.js';
 
-/** The libraries that are loaded as they are installed. The others are part of the program. */
-const LIBRARIES = {
-  connectors: { disk: undefined, s3: '@aws-sdk/client-s3', postgres: 'pg', queue: 'bullmq' },
-  others: ['iconv-lite', 'hyparquet-writer'],
-};
+/** By connector, its library. These are loaded as they are installed; the others are part of the program. */
+const CLIENTS = { disk: undefined, s3: '@aws-sdk/client-s3', postgres: 'pg', queue: 'bullmq' };
+const require = createRequire(import.meta.url);
 
 export async function plugins(
   file: string | undefined,
@@ -49,11 +47,11 @@ export async function plugins(
       ['Formats', `${FORMATS.map(({ name }) => name).join(', ')} (all ${VERSION})`],
       [
         'Connectors',
-        Object.entries(LIBRARIES.connectors)
+        Object.entries(CLIENTS)
           .map(([name, library]) => `${name} (${library ? installed(library) : VERSION})`)
           .join(', '),
       ],
-      ['Libraries', LIBRARIES.others.map(installed).join(', ')],
+      ['Libraries', ['iconv-lite', 'hyparquet-writer'].map(bundled).join(', ')],
       ['Code pages', `from ${TABLES_FROM}, and those of iconv-lite`],
       ...pages.map((line) => ['', line]),
       [
@@ -66,10 +64,13 @@ export async function plugins(
 
 /** Not every package exports its package.json, so that is looked for where Node would look for the package. */
 function installed(name: string): string {
-  const require = createRequire(import.meta.url);
   const path = require.resolve
     .paths(name)
     ?.map((folder) => join(folder, name, 'package.json'))
     .find((candidate) => existsSync(candidate));
   return `${name} ${path ? (require(path) as { version: string }).version : 'is missing'}`;
+}
+
+function bundled(name: string): string {
+  return `${name} ${(require('#bundled') as Record<string, string>)[name]}`;
 }

@@ -35,7 +35,7 @@ export class Validator {
   /** Undefined if there are errors. `otherKeys` are valid beside the schema's, for suggestions. */
   check<T>(schema: z.ZodType<T>, value: unknown, path: JobPath, otherKeys: readonly string[] = []): T | undefined {
     const holder = { value };
-    const parse = () => schema.safeParse(holder.value, { error: errorMap, reportInput: true });
+    const parse = () => schema.safeParse(holder.value, { error: errorMap, reportInput: true, jitless: true });
     let result = parse();
     if (result.error?.issues.flatMap(leaves).filter((issue) => this.coerce(holder, issue, path)).length)
       result = parse();

@@ -60,7 +60,12 @@ export async function allOf(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
   return Buffer.concat(all);
 }
 
+/** Made when it is needed, because that takes a tenth of a small job's time. */
+let collator: Intl.Collator | undefined;
+
 /** `part2` comes before `part10`. */
-export const byName = new Intl.Collator('en', { numeric: true }).compare;
+export function byName(a: string, b: string): number {
+  return (collator ??= new Intl.Collator('en', { numeric: true })).compare(a, b);
+}
 
 export const GLOB = /[*?[{]/;

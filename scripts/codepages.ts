@@ -68,9 +68,9 @@ const pages = DOUBLE_BYTE.map((page) => {
 });
 writeFileSync(
   'adabas/codepages/double-byte.generated.ts',
-  `${banner}\n${[...sets].map(([body, name]) => `const ${name} = [\n${body}\n];\n`).join('\n')}
-/** \`doubles\` has a row for each first byte from 41 to FE, and in it a character for each second byte from 41. */
-export const DOUBLE_BYTE: Record<number, { singles: string; doubles: string[] } | undefined> = {
+  `${banner}\n${[...sets].map(([body, name]) => `const ${name} = () => [\n${body}\n];\n`).join('\n')}
+/** \`doubles\` has a row for each first byte from 41 to FE, and in it a character for each second byte from 41. As a function, it costs nothing at the start. */
+export const DOUBLE_BYTE: Record<number, { singles: string; doubles: () => string[] } | undefined> = {
 ${pages.join('\n')}
 };
 `,

@@ -67,7 +67,7 @@ function ebcdicPage(number: number, swapNewlines: boolean): Codepage {
   const singles = (double?.singles ?? SINGLE_BYTE[number] ?? '').split('');
   if (swapNewlines) [singles[NEW_LINE], singles[LINE_FEED]] = [singles[LINE_FEED], singles[NEW_LINE]];
   const chars = singles.join('');
-  return register(name, double ? shiftedCodec(chars, double.doubles) : { type: '_sbcs', chars }, true);
+  return register(name, double ? shiftedCodec(chars, double.doubles()) : { type: '_sbcs', chars }, true);
 }
 
 function register(name: string, definition: object, ebcdic: boolean): Codepage {

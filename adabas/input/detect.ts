@@ -90,7 +90,13 @@ function trialsOf(framing: Framing, head: Head, known: Known, wantMore: () => vo
   const header = framing === 'header' || (known.header ?? (first.count > 0 && isHeader(first.record(0))));
   const readings = candidates(known, framing, header);
   const shared = framing === 'fixed' || framing === 'none' || readings.length === 0 ? undefined : cutUp(readings[0]);
-  return readings.map((reading) => tryReading(reading, shared ?? cutUp(reading), known.fdtRecords));
+  // Once a reading has no fault at all, one that has any cannot be the best.
+  let flawless = false;
+  return readings.map((reading) => {
+    const trial = tryReading(reading, shared ?? cutUp(reading), known.fdtRecords, flawless);
+    flawless ||= trial.clean > 0 && trial.clean === trial.records && !trial.damage && qualifies(trial, head, false);
+    return trial;
+  });
 }
 
 /** Text can begin with ADAH too, but it has no zero bytes. */

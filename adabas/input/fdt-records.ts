@@ -30,8 +30,9 @@ export class FdtRecords {
   /** How many of a file's first records come before its data, and whether any of them shows the FDT's names. */
   leading(records: readonly Buffer[]): { count: number; recognised: boolean } {
     const head = records.slice(0, LONGEST_PREAMBLE + 1);
-    const looks = head.map((record) => this.look(record));
-    const firstData = looks.includes('data') ? looks.indexOf('data') : head.length;
+    const looks: Look[] = [];
+    while (looks.length < head.length && looks.at(-1) !== 'data') looks.push(this.look(head[looks.length]));
+    const firstData = looks.length - Number(looks.at(-1) === 'data');
     const named = head.slice(0, firstData).map((record, at) => this.showsNames(record, looks[at]));
     const firstIsn = firstData < head.length ? this.isnOf(head[firstData]) : NaN;
     let count = named.lastIndexOf(true) + 1;

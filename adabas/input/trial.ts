@@ -32,8 +32,11 @@ export interface Trial {
   readonly damage?: Damage;
 }
 
-/** `stated` is the number of leading records, if the job gives it. */
-export function tryReading(reading: FramedReading, cut: Cut, stated?: number): Trial {
+/**
+ * `stated` is the number of leading records, if the job gives it. If only a `flawless` reading is of interest, the trial
+ * ends at its first fault.
+ */
+export function tryReading(reading: FramedReading, cut: Cut, stated?: number, flawless = false): Trial {
   const { layout } = reading;
   const open = openerFor(reading);
   const all = Array.from({ length: Math.min(cut.count, SAMPLE_SIZE) }, (_, position) => cut.record(position));
@@ -58,6 +61,7 @@ export function tryReading(reading: FramedReading, cut: Cut, stated?: number): T
   };
 
   all.forEach((record, position) => {
+    if (flawless && firstFault) return;
     if (position < leading.count || (preamble.length > 0 && fdtRecords?.repeats(record, preamble))) return;
     counts.records++;
     const unopened = cut.faults.get(position) ?? open(record, 0, record.length, contents);

@@ -8,16 +8,18 @@ import { converter } from './converter.js';
 import { type Answer, receivedBatches, sendResults, type Setup } from './messages.js';
 import { Replayer } from './recorder.js';
 
-const port = parentPort as MessagePort;
-const { text, input, seen, general } = workerData as Setup;
-const convert = converter(await planJob({ ...(await jobFrom(text, new Replayer(seen))), input }, { general }));
+export async function serve(): Promise<void> {
+  const port = parentPort as MessagePort;
+  const { text, input, seen, general } = workerData as Setup;
+  const convert = converter(await planJob({ ...(await jobFrom(text, new Replayer(seen))), input }, { general }));
 
-let busy = Promise.resolve();
-port.on('message', (batches: Batch[]) => {
-  busy = busy
-    .then(async () => sendResults(port, await convert(receivedBatches(batches))))
-    .catch((error: unknown) =>
-      port.postMessage({ exitCode: exitCodeOf(error), message: messageOf(error) } satisfies Answer),
-    );
-});
-port.postMessage('ready' satisfies Answer);
+  let busy = Promise.resolve();
+  port.on('message', (batches: Batch[]) => {
+    busy = busy
+      .then(async () => sendResults(port, await convert(receivedBatches(batches))))
+      .catch((error: unknown) =>
+        port.postMessage({ exitCode: exitCodeOf(error), message: messageOf(error) } satisfies Answer),
+      );
+  });
+  port.postMessage('ready' satisfies Answer);
+}

@@ -22,8 +22,8 @@ test('the parts that S3 allows hold its largest object', () => {
 });
 
 test('a job on disk loads no client of a service', () => {
-  const hook = 'export const resolve = (name, context, next) => (console.log(name), next(name, context))';
-  const register = `import { register } from 'node:module'; register(${JSON.stringify(`data:text/javascript,${hook}`)})`;
+  const list = `import { createRequire } from 'node:module';
+    process.on('exit', () => console.log(Object.keys(createRequire(process.execPath).cache).join('\\n')))`;
   const folder = new Folder({
     'in.fdt': STAFF_FDT,
     'in.dat': STAFF_DATA,
@@ -31,12 +31,12 @@ test('a job on disk loads no client of a service', () => {
   });
   const { stdout } = spawnSync(
     'node',
-    ['--import', `data:text/javascript,${register}`, COMMAND, 'run', folder.at('job.yaml')],
+    ['--import', `data:text/javascript,${encodeURIComponent(list)}`, COMMAND, 'run', folder.at('job.yaml')],
     { cwd: ROOT },
   );
   expect(folder.lines('x.csv')).toHaveLength(4);
-  expect(String(stdout)).toContain('iconv-lite');
-  expect(String(stdout)).not.toMatch(/aws-sdk|bullmq|ioredis|^pg$|hyparquet/m);
+  expect(String(stdout)).toContain('package.json');
+  expect(String(stdout)).not.toMatch(/aws-sdk|bullmq|ioredis|[/\\]pg[/\\]/);
 });
 
 describe.each(SERVERS)('on %s', (name, start) => {

@@ -1,6 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import * as library from '../../pipeline/index.js';
-import { Folder } from '../support/folder.js';
+import { Folder, ROOT } from '../support/folder.js';
 import { hex } from '../support/plain-encoder.js';
 import { STAFF_DATA, STAFF_FDT, STAFF_INPUT } from '../support/staff.js';
 
@@ -21,6 +22,13 @@ test('exports what the docs describe, and no more', () => {
     'runJob',
     'z',
   ]);
+});
+
+test('the built package has the same exports, and starts from its stored bytecode', () => {
+  const code = `const [library, { script }] = [await import('adaflow'), await import('./dist/load.js')];
+    console.log(JSON.stringify([Object.keys(library), script.cachedDataRejected]))`;
+  const printed = execFileSync(process.execPath, ['--input-type=module', '--eval', code], { cwd: ROOT });
+  expect(JSON.parse(printed)).toEqual([Object.keys(library).sort(), false]);
 });
 
 test('runJob answers the summary, or throws an error with its exit code', async () => {
