@@ -38,7 +38,9 @@ export interface InputFile {
 }
 
 export interface StagedFile {
-  /** Appends the pieces. It may keep them. */
+  /** Set if the pieces are not needed any more once `write` has ended. */
+  readonly copies?: boolean;
+  /** Appends the pieces. */
   write(...pieces: Buffer[]): Promise<void>;
   /** Makes the bytes durable. All that can fail for lack of space fails by now. */
   close(): Promise<void>;

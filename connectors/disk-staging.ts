@@ -15,6 +15,7 @@ export async function stageOnDisk(location: string, options: StageOptions = {}):
       work(...args).catch((error: unknown) => Promise.reject(diskError('write', showLocation(location), error)));
   const file = await guarded(() => DiskFile.create(location, options))();
   return {
+    copies: true,
     write: guarded((...pieces: Buffer[]) => file.write(pieces)),
     close: guarded(() => file.close()),
     ready: guarded(() => file.ready()),

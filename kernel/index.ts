@@ -1,8 +1,14 @@
 // The tuned path's inner loops, in AssemblyScript. `npm run build` compiles them to dist/kernel.wasm.
 export { build, setBuild } from './build';
 export { firstFree, reach } from './memory';
+export { room, setBytes } from './rows';
 export { scan } from './scan';
-export { translate } from './text';
-export { setBatch, setKeys, writeTable } from './write';
-
 export { snappy } from './snappy';
+export { pairsOf, translate } from './text';
+export { beginWrite, setKeys, write } from './write';
+
+// Exported only so that the compiler leaves them functions of their own. V8 keeps a loop's variables in registers only
+// in a function that calls nothing.
+export { fixedColumn, indexColumn, keyColumn, numberColumn, textColumn } from './columns';
+export { walkCompressed, walkDecompressed } from './scan';
+export { appendRows } from './write';

@@ -10,6 +10,10 @@ export function reach(end: usize): void {
   if (end > limit) grow(end);
 }
 
+export function fits(end: usize): bool {
+  return end <= limit;
+}
+
 function grow(end: usize): void {
   const pages = i32((end + SLACK) >>> 16) + 1 - memory.size();
   if (pages > 0 && memory.grow(pages) < 0) unreachable();

@@ -81,10 +81,3 @@ export function writeFixed(value: u32, width: i32, at: usize): usize {
   for (let place = at + width; place > at; value /= 10) store<u8>(--place, ZERO + u8(value % 10));
   return at + width;
 }
-
-/** The bytes of a B or F value, as unsigned. */
-export function readBinary(value: usize, length: i32, little: bool): u64 {
-  if (length === 0) return 0;
-  const unused = u64(64 - length * 8);
-  return little ? (load<u64>(value) << unused) >>> unused : bswap<u64>(load<u64>(value)) >>> unused;
-}

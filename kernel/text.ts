@@ -1,28 +1,39 @@
 // Text as UTF-8, quoted and escaped. An alphabet, which stages/tuned/alphabet.ts writes, says what each byte becomes:
 // 256 bytes that each are the ASCII to write or 80 for a special one, then 256 entries of eight bytes.
-import { reach } from './memory';
 
 const QUOTE: u8 = 0x22;
 /** In an entry, after six bytes to write: their number, or 0 if the value is for the general path; and whether it needs quotes. */
 const SIZE = 6;
 const NEEDS_QUOTES = 7;
 
-/** Translates a whole batch at once, numbers and all. That is cheaper than finding its text first. */
-export function translate(alphabet: usize, from: usize, length: usize, to: usize): void {
-  for (let done: usize = 0; done < length; done += 8) {
-    const word = load<u64>(from + done);
-    store<u32>(to + done, translateFour(alphabet, u32(word)));
-    store<u32>(to + done, translateFour(alphabet, u32(word >>> 32)), 4);
+export const WIDEST_CHARACTER = 6;
+
+/** Makes 128 KiB that translate two bytes at once. */
+export function pairsOf(alphabet: usize, pairs: usize): void {
+  for (let second: usize = 0; second < 256; second++) {
+    const high = i16x8.splat(i16(load<u8>(alphabet + second)) << 8);
+    for (let first: usize = 0; first < 256; first += 8)
+      v128.store(pairs + (second << 9) + (first << 1), v128.or(v128.load8x8_u(alphabet + first), high));
   }
 }
 
-function translateFour(alphabet: usize, word: u32): u32 {
-  return (
-    u32(load<u8>(alphabet + (word & 0xff))) |
-    (u32(load<u8>(alphabet + ((word >>> 8) & 0xff))) << 8) |
-    (u32(load<u8>(alphabet + ((word >>> 16) & 0xff))) << 16) |
-    (u32(load<u8>(alphabet + (word >>> 24))) << 24)
-  );
+/** Translates a whole batch at once, numbers and all. That is cheaper than finding its text first. */
+export function translate(pairs: usize, from: usize, length: usize, to: usize): void {
+  for (const end = from + length; from < end; from += 16, to += 16) {
+    let part = v128.load16_splat(pairAt(pairs, load<u16>(from)));
+    part = v128.load16_lane(pairAt(pairs, load<u16>(from, 2)), part, 1);
+    part = v128.load16_lane(pairAt(pairs, load<u16>(from, 4)), part, 2);
+    part = v128.load16_lane(pairAt(pairs, load<u16>(from, 6)), part, 3);
+    part = v128.load16_lane(pairAt(pairs, load<u16>(from, 8)), part, 4);
+    part = v128.load16_lane(pairAt(pairs, load<u16>(from, 10)), part, 5);
+    part = v128.load16_lane(pairAt(pairs, load<u16>(from, 12)), part, 6);
+    part = v128.load16_lane(pairAt(pairs, load<u16>(from, 14)), part, 7);
+    v128.store(to, part);
+  }
+}
+
+function pairAt(pairs: usize, two: usize): usize {
+  return pairs + (two << 1);
 }
 
 /** The length without trailing blanks. */
@@ -56,7 +67,6 @@ export function writeTranslated(
   at: usize,
 ): usize {
   const entries = alphabet + 256;
-  reach(at + length * SIZE);
   for (let done = 0; done < length && !quoted; done += 32) {
     for (let left = specialsOf(translated + done, length - done); left !== 0; left &= left - 1)
       quoted = bool(i32(quoted) | load<u8>(entries + (usize(load<u8>(value + done + ctz(left))) << 3), NEEDS_QUOTES));
@@ -83,7 +93,6 @@ export function writeTranslated(
 /** Answers 0 for a value that it leaves to the general path. */
 export function writeSpecial(alphabet: usize, value: usize, length: i32, quoted: bool, at: usize): usize {
   const entries = alphabet + 256;
-  reach(at + length * SIZE);
   for (let i = 0; i < length && !quoted; i++)
     quoted = load<bool>(entries + (usize(load<u8>(value + i)) << 3), NEEDS_QUOTES);
   store<u8>(at, QUOTE);

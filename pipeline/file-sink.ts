@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { StagedFile, StageOptions } from '../connectors/connector.js';
 import type { Publication } from '../connectors/publication.js';
+import { release } from './release.js';
 
 /** Less than this waits for more: a child table can get a few bytes a batch. */
 const LEAST = { plain: 512 * 1024, gzip: 1024 * 1024, table: 1024 * 1024 };
@@ -22,18 +23,24 @@ export class FileSink {
   sha256?: string;
   private held: Buffer[] = [];
   private heldLength = 0;
+  /** Those of them that were given for good. */
+  private given: Buffer[] = [];
   private writing: Promise<void> = Promise.resolve();
 
   private constructor(
     readonly location: string,
-    private readonly target: Pick<StagedFile, 'write' | 'close'>,
+    private readonly target: Pick<StagedFile, 'write' | 'close' | 'copies'>,
     private readonly kind: keyof typeof LEAST,
     private readonly hash?: Hash,
   ) {}
 
   static async open(publication: Publication, location: string, options: SinkOptions): Promise<FileSink> {
     const file = await publication.stage(location, options);
-    const target = { write: (...pieces: Buffer[]) => file.write(...pieces), close: () => publication.close(file) };
+    const target = {
+      copies: file.copies,
+      write: (...pieces: Buffer[]) => file.write(...pieces),
+      close: () => publication.close(file),
+    };
     return new FileSink(
       location,
       target,
@@ -45,7 +52,7 @@ export class FileSink {
   static forTable(location: string, copy: (rows: Buffer) => Promise<void>): FileSink {
     return new FileSink(
       location,
-      { write: (...pieces) => copy(Buffer.concat(pieces)), close: () => Promise.resolve() },
+      { copies: true, write: (...pieces) => copy(Buffer.concat(pieces)), close: () => Promise.resolve() },
       'table',
     );
   }
@@ -58,6 +65,12 @@ export class FileSink {
     if (this.heldLength >= LEAST[this.kind]) await this.flush();
   }
 
+  /** As `write`, for bytes that nothing else refers to. They are freed once they are written. */
+  give(bytes: Buffer, rows: number): Promise<void> {
+    if (this.target.copies || this.kind === 'gzip') this.given.push(bytes);
+    return this.write(bytes, rows);
+  }
+
   async close(): Promise<void> {
     await this.writing;
     if (this.heldLength > 0 || (this.kind === 'gzip' && this.bytes === 0)) await this.flush();
@@ -68,16 +81,18 @@ export class FileSink {
 
   private flush(): Promise<void> {
     const plain = this.held.length > MOST_PIECES ? [Buffer.concat(this.held)] : this.held;
-    [this.held, this.heldLength] = [[], 0];
+    const { given } = this;
+    [this.held, this.heldLength, this.given] = [[], 0, []];
     // Each piece is a gzip member of its own. Members in a row are one gzip file, and they compress side by side.
     const stored = this.kind === 'gzip' ? promisify(gzip)(Buffer.concat(plain)).then((bytes) => [bytes]) : plain;
     const before = this.writing;
-    this.writing = Promise.all([stored, before]).then(([pieces]) => {
+    this.writing = Promise.all([stored, before]).then(async ([pieces]) => {
       for (const bytes of pieces) {
         this.bytes += bytes.length;
         this.hash?.update(bytes);
       }
-      return this.target.write(...pieces);
+      await this.target.write(...pieces);
+      release(given);
     });
     this.writing.catch(() => undefined);
     return before;

@@ -63,7 +63,10 @@ export class OutputSink {
   }
 
   private async append(parts: Encoded['parts'], rows: readonly number[] = []): Promise<void> {
-    for (const [at, part] of parts.entries()) if (part) await this.sinks[at].write(part, rows[at] ?? 0);
+    for (const [at, part] of parts.entries()) {
+      const sink = this.sinks[at];
+      if (part) await (sink instanceof FileSink ? sink.give(part, rows[at] ?? 0) : sink.write(part, rows[at] ?? 0));
+    }
   }
 
   async close(): Promise<void> {

@@ -19,6 +19,8 @@ export class Unloader {
   count = 0;
   /** Set once the input cannot be followed any further. */
   damage?: Damage;
+  /** Whether nothing refers to the last chunk any more. */
+  copied = false;
   private source: RecordSource;
   /** Records that the job says are the FDT's, and that are still to come in this input. */
   private toSkip = 0;
@@ -62,7 +64,7 @@ export class Unloader {
     const most = mostRecords(this.reading.layout.fdt);
     for (let first = 0; first < cut.count; first += most)
       yield this.batch(cut, first, Math.min(cut.count, first + most));
-    this.damage = cut.damage;
+    [this.damage, this.copied] = [cut.damage, cut.copied];
     if (last) [this.source, this.file] = [this.nextInput(), this.file + 1];
   }
 

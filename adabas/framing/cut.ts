@@ -30,6 +30,8 @@ export class Cut {
   numbers?: number[];
   /** With those, the position of each record's file among the inputs. */
   files?: number[];
+  /** Set if the chunk was copied, so that nothing refers to it any more. */
+  copied = false;
   /** Set if nothing after these records can be read. */
   damage?: Damage;
 

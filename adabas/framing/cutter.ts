@@ -22,6 +22,7 @@ export class Cutter implements RecordSource {
     this.heldLength += chunk.length;
     if (this.heldLength < this.needed && !last) return new Cut(chunk);
     const cut = new Cut(this.held.length === 1 ? chunk : Buffer.concat(this.held));
+    cut.copied = cut.bytes !== chunk;
     const used = this.cutUp(cut, last);
     this.heldLength = cut.bytes.length - used;
     // A copy, because the bytes may go to another thread.

@@ -38,8 +38,10 @@ function unloadOpener({ total, overhead }: { total: boolean; overhead: number })
     contents.start = start + size;
     contents.end = end;
     if (start + size > end) return tooShort(end - start);
-    contents.isn = bytes.readUInt32BE(start + lengthAt + 2);
-    const length = bytes.readUInt16BE(start + lengthAt) - overhead;
+    // Buffer's own readers check their arguments, which would double the time of finding a record.
+    const at = start + lengthAt;
+    contents.isn = ((bytes[at + 2] << 24) | (bytes[at + 3] << 16) | (bytes[at + 4] << 8) | bytes[at + 5]) >>> 0;
+    const length = ((bytes[at] << 8) | bytes[at + 1]) - overhead;
     if (length < 0 || contents.start + length > end || (total && bytes.readUInt16BE(start) !== end - start)) {
       return new Fault(
         'bad-length',

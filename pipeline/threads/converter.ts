@@ -5,9 +5,10 @@ import type { Step } from '../chain.js';
 import { share } from '../fan-out.js';
 import { encoding } from '../flow.js';
 import type { Plan } from '../plan.js';
+import { release } from '../release.js';
 import type { Results } from './messages.js';
 
-/** Takes batches through all stages and encoders of a plan whose stages keep nothing from one batch to the next. */
+/** Takes a portion's batches through all stages and encoders of a plan whose stages keep nothing from one batch to the next. */
 export function converter(plan: Plan): (batches: readonly Batch[]) => Promise<Results> {
   const encoders = plan.outputs.map((output) => encoding(output, plan.manifest !== undefined));
   return async (batches) => {
@@ -19,6 +20,8 @@ export function converter(plan: Plan): (batches: readonly Batch[]) => Promise<Re
         encoded.push(await encoders[at].apply(await through(steps, share(shared, bit, at === 0))));
       results.push(encoded);
     }
+    // A reject still refers to its record.
+    if (results.flat().every(({ tally }) => tally.rejects.length === 0)) release(batches.map(({ bytes }) => bytes));
     return results;
   };
 }

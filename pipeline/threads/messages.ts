@@ -3,6 +3,7 @@ import type { JobText } from '../../config/job.js';
 import { type Batch, plainTally, type Tally } from '../../stages/batch.js';
 import type { Encoded } from '../../stages/formats/format.js';
 import type { InputOptions } from '../../stages/input-options.js';
+import { wholeBuffers } from '../release.js';
 import type { Seen } from './recorder.js';
 // What goes between threads. Large buffers are handed over and not copied, and a Buffer arrives as a plain Uint8Array.
 
@@ -23,22 +24,9 @@ export function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer
   return Buffer.from(buffer, byteOffset, byteLength);
 }
 
-/** Smaller ones may lie in Node's pool, and are as quickly copied. */
-const LEAST_HANDED_OVER = 16 * 1024;
-
-/** A part of a larger buffer is copied, because the rest may still be in use. */
-function buffersOf(views: readonly (ArrayBufferView | undefined)[]): ArrayBuffer[] {
-  const large = views.flatMap((view) =>
-    view && view.byteLength === view.buffer.byteLength && view.byteLength >= LEAST_HANDED_OVER
-      ? [view.buffer as ArrayBuffer]
-      : [],
-  );
-  return [...new Set(large)];
-}
-
 export function sendBatches(port: Pick<MessagePort, 'postMessage'>, batches: readonly Batch[]): void {
   const plain = batches.map((batch) => ({ ...batch, tally: plainTally(batch.tally) }));
-  port.postMessage(plain, buffersOf(batches.map(({ bytes }) => bytes)));
+  port.postMessage(plain, wholeBuffers(batches.map(({ bytes }) => bytes)));
 }
 
 export function receivedBatches(batches: readonly Batch[]): Batch[] {
@@ -50,7 +38,7 @@ export function receivedBatches(batches: readonly Batch[]): Batch[] {
 
 export function sendResults(port: MessagePort, results: Results): void {
   const plain = results.map((all) => all.map((encoded) => ({ ...encoded, tally: plainTally(encoded.tally) })));
-  port.postMessage({ results: plain } satisfies Answer, buffersOf(results.flat().flatMap(({ parts }) => parts)));
+  port.postMessage({ results: plain } satisfies Answer, wholeBuffers(results.flat().flatMap(({ parts }) => parts)));
 }
 
 export function receivedResults(results: Results): Results {

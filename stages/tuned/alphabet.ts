@@ -28,7 +28,8 @@ export function alphabetOf(page: Codepage, syntax: Syntax, leaveNul: boolean): B
     const entry = alphabet.subarray(256 + byte * 8);
     entry[6] = entry.write(syntax.escape(char));
     entry[7] = Number(syntax.needsQuotes(char));
-    if (entry[6] === 1 && !entry[7]) alphabet[byte] = entry[0];
+    // Trailing blanks are found in the translation, so only the blank itself may look like one.
+    if (entry[6] === 1 && !entry[7] && (char !== ' ' || byte === page.blank[0])) alphabet[byte] = entry[0];
   }
   return alphabet;
 }

@@ -61,7 +61,9 @@ export function tunedBuild(
     );
   });
   const translates = table && from.platform.codepage !== to.platform.codepage;
-  const alphabet = translates ? kernel.put(Uint8Array.from(table, (byte) => (byte < 0 ? SPECIAL : byte))) : 0;
+  const translate = translates
+    ? kernel.translator(kernel.put(Uint8Array.from(table, (byte) => (byte < 0 ? SPECIAL : byte))))
+    : undefined;
   const fixed = kernel.top;
 
   return (batch) => {
@@ -70,8 +72,7 @@ export function tunedBuild(
     ({ bytes } = batch);
     kernel.top = fixed;
     const input = kernel.put(bytes);
-    const text = alphabet ? kernel.reserve(bytes.length) : input;
-    if (alphabet) kernel.exports.translate(alphabet, input, bytes.length, text);
+    const text = translate?.(input, bytes.length) ?? input;
     const room = values.slots.byteLength;
     const [index, frames, ends] = [kernel.reserve(room), kernel.put(values.frames), kernel.reserve(count * 4)];
     kernel.exports.setBuild(

@@ -18,8 +18,11 @@ interface Exports {
     input: number,
     output: number,
   ): number;
-  translate(alphabet: number, from: number, length: number, to: number): void;
-  setBatch(input: number, translation: number, alphabet: number, slots: number, frames: number, keys: number): void;
+  pairsOf(alphabet: number, pairs: number): void;
+  translate(pairs: number, from: number, length: number, to: number): void;
+  setBytes(input: number, translation: number, alphabet: number): void;
+  beginWrite(slots: number, files: number, nulls: number, usual: number, heap: number): void;
+  room(text: number, size: number): number;
   setBuild(
     input: number,
     translation: number,
@@ -32,19 +35,11 @@ interface Exports {
   build(steps: number, items: number, records: number, frames: number, ends: number, output: number): number;
   setKeys(from: number, records: number): void;
   snappy(input: number, length: number, output: number): number;
-  writeTable(ops: number, count: number, records: number, marks: number, output: number): void;
+  write(ops: number, count: number, frames: number, records: number): void;
 }
 
-/** The arguments of `general` in kernel/write.ts. */
-export type General = (
-  op: number,
-  record: number,
-  occurrence: number,
-  position: number,
-  start: number,
-  length: number,
-  at: number,
-) => number;
+/** The arguments of `general` in kernel/cell.ts. */
+type General = (op: number, row: number, record: number, start: number, length: number) => void;
 
 /** Of `move` in kernel/build.ts. */
 type Move = (step: number, start: number, length: number, at: number) => number;
@@ -81,7 +76,7 @@ export class Kernel {
     }
     try {
       return module
-        ? new Kernel(new WebAssembly.Instance(module, { write: { general }, build: { move } }).exports)
+        ? new Kernel(new WebAssembly.Instance(module, { cell: { general }, build: { move } }).exports)
         : undefined;
     } catch (error) {
       if (error instanceof RangeError) return undefined;
@@ -101,6 +96,17 @@ export class Kernel {
     const address = this.reserve(data.byteLength);
     this.bytes(address, data.byteLength).set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
     return address;
+  }
+
+  /** A function that translates bytes by the first 256 of `alphabet`, and answers the new region. */
+  translator(alphabet: number): (from: number, length: number) => number {
+    const pairs = this.reserve(2 * 256 * 256);
+    this.exports.pairsOf(alphabet, pairs);
+    return (from, length) => {
+      const to = this.reserve(length);
+      this.exports.translate(pairs, from, length, to);
+      return to;
+    };
   }
 
   /** Unlike `slice`, this does not fill the copy with zeros first. */

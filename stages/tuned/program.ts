@@ -1,9 +1,9 @@
-// Turns a table's columns into ops for kernel/write.ts. They hold numbers only; names are in a region of their own.
+// Turns the columns of tables into ops for kernel/write.ts. They hold numbers only; names are in a region of their own.
 import type { Codepage } from '../../adabas/codepages/codepage.js';
-import { columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
+import { capacity, columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
 import { isLittleEndian, isPacked, textCodepage } from '../../adabas/layout.js';
 import { isBareInJson, kindOf } from '../../adabas/values/codec.js';
-import { OpKind } from '../../kernel/contract.js';
+import { LONGEST_BEFORE, OpKind, USUAL_VALUE } from '../../kernel/contract.js';
 import type { Showing } from '../formats/shown.js';
 import { type Column, Level, levelOf, type Table } from '../formats/tables.js';
 import { hasAlphabet, type Syntax } from './alphabet.js';
@@ -11,12 +11,12 @@ import { emptiness, type Struct } from './structs.js';
 
 // prettier-ignore
 export const OP = [
-  'kind', 'before', 'beforeLength', 'level', 'slot', 'quoted', 'emptyIsNull', 'absent', 'absentLength', 'empty', 'emptyLength',
-  'alphabet', 'blank', 'scale', 'calendar', 'little', 'signedLength', 'inner', 'body', 'size', 'separator', 'outer', 'numbered',
+  'kind', 'before', 'beforeLength', 'level', 'slot', 'width', 'quoted', 'emptyIsNull', 'absent', 'absentLength', 'empty', 'emptyLength',
+  'alphabet', 'blank', 'scale', 'calendar', 'little', 'signedLength', 'inner', 'body', 'size', 'separator', 'outer', 'numbered', 'file',
 ] as const;
 
-/** `item` is set if it writes a field's value. */
-export type Op = Struct<(typeof OP)[number]> & { item?: FieldItem };
+/** `item` is set if it writes a field's value, and `alone` if its table has no other column. */
+export type Op = Struct<(typeof OP)[number]> & { item?: FieldItem; alone?: boolean };
 
 const CALENDARS: readonly string[] = ['plain', 'natural-date', 'natural-time', 'date', 'datetime'];
 const BYTES_A_NUMBER = 4;
@@ -36,26 +36,37 @@ export interface Regions {
 
 export class Program {
   readonly ops: Op[] = [];
-  readonly alone: boolean;
+  /** The most bytes that a row's fixed text and usual values take. */
+  usual = 0;
+  private alone = false;
   /** Fixed text that the next op is to write first. */
   private pending = '';
 
   constructor(
-    table: Table,
+    tables: readonly Table[],
     private readonly how: Showing,
     private readonly shape: Shape,
     private readonly regions: Regions,
   ) {
-    const { group, list, outer, columns } = table;
+    tables.forEach((table, at) => this.table(table, at + 1));
+  }
+
+  private table({ group, list, outer, columns }: Table, file: number): void {
+    const first = this.ops.length;
     this.alone = columns.length === 1;
     const row = () => {
       columns.forEach((column, position) => this.column(column, position));
-      this.pending += shape.end;
-      this.add({ kind: OpKind.EndOfRow });
+      this.pending += this.shape.end;
+      this.add({ kind: OpKind.EndOfRow, file });
     };
     const values = list ? () => this.loop(list, { outer }, row) : row;
     if (group) this.loop(group, { outer }, values);
     else values();
+    const sizes = this.ops.slice(first).map((op) => Number(op.beforeLength) + USUAL_VALUE + Number(op.scale ?? 0));
+    this.usual = Math.max(
+      this.usual,
+      sizes.reduce((a, b) => a + b, 2 * USUAL_VALUE),
+    );
   }
 
   private column(column: Column, position: number): void {
@@ -72,13 +83,15 @@ export class Program {
     if (item.kind === 'field' && !item.multiple) return this.value(item);
     this.pending += '[';
     this.loop(item, { separator: ','.charCodeAt(0) }, () => {
-      if (item.kind === 'field') return this.value(item);
-      item.members.forEach((member, position) => {
-        this.pending += this.shape.before(columnName(member.field), position);
-        this.nested(member);
-      });
-      this.pending += '}';
-      this.add({ kind: OpKind.Nothing });
+      if (item.kind === 'field') this.value(item);
+      else {
+        item.members.forEach((member, position) => {
+          this.pending += this.shape.before(columnName(member.field), position);
+          this.nested(member);
+        });
+        this.pending += '}';
+      }
+      this.add({ kind: OpKind.EndOfRow });
     });
     this.pending += ']';
   }
@@ -114,7 +127,9 @@ export class Program {
       ...word('absent', this.shape.show(null, field, this.alone)),
       ...word('empty', this.shape.show('', field, this.alone)),
       item,
+      alone: this.alone,
       kind,
+      width: capacity(field),
       level: levelOf(item),
       slot: item.multiple ? 0 : item.slot * BYTES_A_NUMBER,
       quoted: this.shape.json && !isBareInJson(field),
@@ -137,8 +152,10 @@ export class Program {
   }
 
   private add(op: Op): Op {
-    const text = Buffer.from(this.pending);
+    let text = Buffer.from(this.pending);
     this.pending = '';
+    for (; text.length > LONGEST_BEFORE; text = text.subarray(LONGEST_BEFORE))
+      this.ops.push({ kind: OpKind.Fixed, before: this.regions.text(text), beforeLength: LONGEST_BEFORE });
     this.ops.push({ ...op, before: this.regions.text(text), beforeLength: text.length });
     return this.ops[this.ops.length - 1];
   }

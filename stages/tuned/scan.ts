@@ -2,9 +2,11 @@
 import type { Item } from '../../adabas/fdt.js';
 import { hasBlanked, type Layout } from '../../adabas/layout.js';
 import { Notes } from '../../adabas/notes.js';
+import { ESCAPE } from '../../adabas/records/compressed-scanner.js';
 import { Check, Shape, Step } from '../../adabas/records/scanner.js';
 import { NULL, ValueIndex } from '../../adabas/records/value-index.js';
 import { packedSize } from '../../adabas/values/integers.js';
+import { END_OF_OCCURRENCE, END_OF_RECORD } from '../../kernel/contract.js';
 import type { Batch } from '../batch.js';
 import { Kernel, LARGEST_BATCH } from './kernel.js';
 import { emptiness, pack, type Struct } from './structs.js';
@@ -12,10 +14,12 @@ import { emptiness, pack, type Struct } from './structs.js';
 const STEP = [
   'shape',
   'members',
+  'usual',
+  'lone',
   'length',
   'prefix',
   'longest',
-  'highest',
+  'unused',
   'check',
   'absent',
   'skippable',
@@ -34,10 +38,7 @@ export function tunedScan(layout: Layout): TunedScan | undefined {
   const kernel = unusual ? undefined : Kernel.create();
   if (!kernel) return undefined;
   const steps = kernel.put(
-    pack(
-      STEP,
-      fdt.items.flatMap((item) => stepsOf(item, layout)),
-    ),
+    pack(STEP, [...fdt.items.flatMap((item) => stepsOf(item, layout)), { shape: END_OF_RECORD }]),
   );
   const fixed = kernel.top;
   const [counts, little] = [form === 'compressed' ? 0 : layout.counts, Number(layout.platform.byteOrder === 'little')];
@@ -61,24 +62,25 @@ function stepsOf(item: Item, layout: Layout): Struct<(typeof STEP)[number]>[] {
     return [
       { shape, suppressed, members: item.members.length },
       ...item.members.flatMap((member) => stepsOf(member, layout)),
+      { shape: END_OF_OCCURRENCE },
     ];
   const compressed = layout.form === 'compressed';
   const packedZoned = step.check === Check.Packed && item.field.format === 'U';
+  const longest =
+    compressed && step.prefix === 4 ? 0 : packedZoned ? packedSize(item.field) : Math.min(step.capacity, LARGEST_BATCH);
   return [
     {
       ...emptiness(item.field, layout),
       shape,
       suppressed,
+      // The short way checks packed numbers of up to 8 bytes.
+      usual: step.usualLength && Math.min(longest, step.check === Check.None ? 126 : 8) + 1,
+      lone: step.skippable ? ESCAPE + 1 : -1,
       length: compressed && !step.fixedStorage ? 0 : step.length,
       prefix: step.prefix,
-      longest:
-        compressed && step.prefix === 4
-          ? 0
-          : packedZoned
-            ? packedSize(item.field)
-            : Math.min(step.capacity, LARGEST_BATCH),
+      longest,
       // An even number of digits leaves the first half-byte unused.
-      highest: packedZoned && step.capacity % 2 === 0 ? 0x0f : 0xff,
+      unused: packedZoned && step.capacity % 2 === 0 ? 0xf0 : 0,
       check: step.check === Check.Zoned && !layout.platform.codepage.ebcdic ? ASCII_ZONED : step.check,
       absent: step.nullable ? NULL : 0,
       skippable: step.skippable && shape !== Shape.Periodic,

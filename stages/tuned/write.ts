@@ -1,42 +1,45 @@
-// Hands a batch to kernel/write.ts, table by table.
+// Hands a batch to kernel/write.ts.
 import type { Codepage } from '../../adabas/codepages/codepage.js';
 import { Fault } from '../../adabas/fault.js';
+import { SLOT_SIZE } from '../../adabas/fdt.js';
+import { NULL } from '../../adabas/records/value-index.js';
 import type { Batch } from '../batch.js';
-import type { Sift, Written } from '../formats/format.js';
+import type { Held } from '../formats/format.js';
 import { type Showing, shownReader } from '../formats/shown.js';
 import type { Table } from '../formats/tables.js';
 import { alphabetOf, hasAlphabet } from './alphabet.js';
-import { type General, Kernel, LARGEST_BATCH } from './kernel.js';
+import { Kernel, LARGEST_BATCH } from './kernel.js';
 import { OP, Program, type Shape } from './program.js';
 import { pack } from './structs.js';
 
-/** Writes a value that the kernel leaves to the general path. The numbers are the PE occurrence and the MU value. */
-type Fallback = (bytes: Buffer, start: number, length: number, numbers: [number, number]) => string;
+/** The text is of no use if there are `faulty` records: the positions of those that have a value that cannot be shown. */
+export type TunedWrite = (batch: Batch) => (Held & { faulty: ReadonlySet<number> }) | undefined;
+
+/** The numbers of the kernel's class Text. */
+const [BEGIN, AT, LIMIT, ROWS, TEXT] = [0, 1, 2, 3, 4];
 
 /** Answers undefined, here or for a batch, if the general path must do the work. */
-export function tunedEncoder(
-  tables: readonly Table[],
-  how: Showing,
-  shape: Shape,
-  sift: Sift,
-): ((batch: Batch) => Written | undefined) | undefined {
-  const fallbacks = new Map<number, Fallback>();
-  const faults = new Map<number, Fault>();
+export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape): TunedWrite | undefined {
+  /** By the address of its op, what shows a value that the kernel leaves to the general path. */
+  const fallbacks = new Map<number, (start: number, length: number) => string>();
+  let faulty = new Set<number>();
   let bytes: Buffer;
 
-  const general: General = (op, record, occurrence, position, start, length, at) => {
-    try {
-      const text = fallbacks.get(op)?.(bytes, start, length, [occurrence, position]) ?? '';
-      kernel?.exports.reach(at + text.length * 3);
-      return at + (kernel?.bytes(at, text.length * 3).write(text) ?? 0);
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      if (!faults.has(record)) faults.set(record, error);
-      return at;
-    }
-  };
-  const kernel = Kernel.create({ general });
+  const kernel = Kernel.create({
+    general(op, row, record, start, length) {
+      try {
+        append(row, fallbacks.get(op)?.(start, length) ?? '');
+      } catch (error) {
+        if (!(error instanceof Fault)) throw error;
+        faulty.add(record);
+      }
+    },
+  });
   if (!kernel) return undefined;
+  const append = (row: number, text: string): void => {
+    const at = kernel.exports.room(row, text.length * 3);
+    kernel.numbers(row, TEXT)[AT] = at + kernel.bytes(at, text.length * 3).write(text);
+  };
 
   const alphabets = new Map<Codepage, number>();
   const alphabet = (page: Codepage) => {
@@ -44,89 +47,53 @@ export function tunedEncoder(
     alphabets.set(page, address);
     return address;
   };
-  const programs = tables.map((table) => {
-    const { ops, alone } = new Program(table, how, shape, { alphabet, text: (text) => kernel.put(text) });
-    const packed = pack(OP, ops);
-    const address = kernel.put(packed);
-    ops.forEach(({ item }, position) => {
-      if (!item) return;
-      const read = shownReader(item.field, how);
-      fallbacks.set(
-        address + (position * packed.byteLength) / ops.length,
-        (source, start, length, [occurrence, value]) => {
-          try {
-            return shape.show(read(source, start, length), item.field, alone);
-          } catch (error) {
-            if (error instanceof Fault)
-              error.occurrence = [...(item.parent ? [occurrence] : []), ...(item.multiple ? [value] : [])];
-            throw error;
-          }
-        },
-      );
-    });
-    return { address, count: ops.length };
+  const { ops, usual } = new Program(tables, how, shape, { alphabet, text: (text) => kernel.put(text) });
+  const packed = pack(OP, ops);
+  const program = kernel.put(packed);
+  ops.forEach(({ item, alone = false }, position) => {
+    if (!item) return;
+    const read = shownReader(item.field, how);
+    fallbacks.set(program + (position * packed.byteLength) / ops.length, (start, length) =>
+      shape.show(read(bytes, start, length), item.field, alone),
+    );
   });
-  const { codepage } = how.layout.platform;
-  const main = hasAlphabet(codepage) ? alphabet(codepage) : 0;
+  const { fdt, platform } = how.layout;
+  const main = hasAlphabet(platform.codepage) ? alphabet(platform.codepage) : 0;
+  const translate = main ? kernel.translator(main) : undefined;
+  const nulls = kernel.put(new Int32Array(fdt.fields.length * SLOT_SIZE).fill(NULL));
   const byIsn = tables[0].columns.some(({ kind }) => kind === 'ISN');
+  /** What each file had room for. The kernel moves one that outgrows it. */
+  const sizes = tables.map(() => 0);
   const fixed = kernel.top;
 
   return (batch) => {
     const { count, values } = batch;
     if (!values || batch.bytes.length + values.slots.byteLength > LARGEST_BATCH * 4) return undefined;
     ({ bytes } = batch);
-    faults.clear();
+    faulty = new Set();
     kernel.top = fixed;
-    const [input, translation] = [kernel.put(bytes), kernel.reserve(bytes.length)];
+    const input = kernel.put(bytes);
     // For a few selected records, translating the whole batch does not pay.
-    const translated = count * 8 > batch.source.starts.length ? main : 0;
-    if (translated) kernel.exports.translate(main, input, bytes.length, translation);
-    kernel.exports.setBatch(
-      input,
-      translation,
-      translated,
-      kernel.put(values.slots),
-      kernel.put(values.frames),
-      kernel.reserve(count * 16),
-    );
-    kernel.exports.setKeys(kernel.put(byIsn ? new Float64Array(batch.isns) : batch.numbers), count);
-
-    const marksAt = kernel.reserve(count * 8);
-    const written = programs.map((program): TableText => {
-      kernel.exports.writeTable(program.address, program.count, count, marksAt, kernel.top);
-      const marks = kernel.copyOfNumbers(marksAt, count * 2);
-      return { text: kernel.copyOfBytes(kernel.top, marks.at(-2) ?? 0), marks };
+    const translation = translate && count * 8 > batch.source.starts.length ? translate(input, bytes.length) : 0;
+    kernel.exports.setBytes(input, translation, translation && main);
+    const [slots, frames] = [kernel.put(values.slots), kernel.put(values.frames)];
+    const keys = kernel.put(byIsn ? new Float64Array(batch.isns) : batch.numbers);
+    const texts = new Int32Array(tables.length * TEXT);
+    sizes.forEach((size, at) => {
+      const begin = kernel.reserve(size);
+      [texts[at * TEXT + BEGIN], texts[at * TEXT + AT], texts[at * TEXT + LIMIT]] = [begin, begin, begin + size];
     });
+    const files = kernel.put(texts);
+    kernel.exports.beginWrite(slots, files, nulls, usual, kernel.top);
+    kernel.exports.setKeys(keys, count);
+    kernel.exports.write(program, ops.length, frames, count);
 
-    const records: number[] = [];
-    const takesAll = faults.size === 0 && how.layout.limit === undefined;
-    const kept = takesAll
-      ? batch
-      : sift(batch, (record) => {
-          if (faults.has(record)) throw faults.get(record) as Fault;
-          records.push(record);
-        });
-    const parts = written.map((table) =>
-      kept.count === count ? { text: table.text, rows: table.marks.at(-1) ?? 0 } : partOf(table, records),
-    );
-    return {
-      parts: parts.map(({ text }) => (text.length > 0 ? text : undefined)),
-      rows: parts.map(({ rows }) => rows),
-      kept,
-    };
-  };
-}
-
-/** `marks` has, for each record, the bytes and the rows up to its end. */
-interface TableText {
-  readonly text: Buffer;
-  readonly marks: Int32Array;
-}
-
-function partOf({ text, marks }: TableText, records: readonly number[]): { text: Buffer; rows: number } {
-  const mark = (record: number, which: 0 | 1) => (record < 0 ? 0 : marks[record * 2 + which]);
-  return {
-    text: Buffer.concat(records.map((record) => text.subarray(mark(record - 1, 0), mark(record, 0)))),
-    rows: records.reduce((sum, record) => sum + mark(record, 1) - mark(record - 1, 1), 0),
+    const written = tables.map((_, at) => kernel.numbers(files + at * TEXT * 4, TEXT));
+    const parts = written.map((text, at) => {
+      const length = text[AT] - text[BEGIN];
+      sizes[at] = Math.ceil(length * 1.25);
+      return length > 0 ? kernel.copyOfBytes(text[BEGIN], length) : undefined;
+    });
+    return { parts, rows: written.map((text) => text[ROWS]), faulty };
   };
 }
