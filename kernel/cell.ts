@@ -14,6 +14,7 @@ declare function general(op: usize, row: usize, record: i32, start: i32, length:
 const QUOTE: u8 = 0x22;
 
 export function writeCell(op: Op, row: Row): void {
+  row.at = row.mark;
   if (op.kind === OpKind.Index) {
     const number = load<u32>(numberOf(changetype<usize>(row), op.level));
     row.at = number === 0 ? writeWord(op.absent, op.absentLength, row.at) : writeInteger(number, false, 0, row.at);

@@ -23,10 +23,6 @@ export const LONGEST_BEFORE = 16;
 /** The most bytes that a value of write.ts takes without asking for room: 29 digits, or 32 characters, and their trimmings. */
 export const USUAL_VALUE = 40;
 
-/** The shapes of the steps that end a walk of scan.ts. They follow those of `Shape` in adabas/records/scanner.ts. */
-export const END_OF_OCCURRENCE = 3;
-export const END_OF_RECORD = 4;
-
 /** How a step of build.ts moves its value. */
 export enum MoveKind {
   General,

@@ -1,14 +1,13 @@
-// Numbers of up to 15 digits as a vector: a digit from 0 to 9 in each lane, and the units in the last.
+// Numbers of up to 15 digits as a vector: a digit in the low half of each lane, and the units in the last.
 
-const ZERO: u8 = 0x30;
-/** Read from byte 16 + n, these move a vector's lanes n to the left; from 16 - n, to the right. */
+/** Read from byte 24 + n, these move a vector's lanes n to the left; from 24 - n, to the right. */
 const SHIFTS = memory.data<i8>([
-  -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15,
-  -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1,
+  -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, 0, 1, 2, 3, 4, 5, 6,
+  7, 8, 9, 10, 11, 12, 13, 14, 15, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1,
 ]);
 
 function leftBy(vector: v128, lanes: i32): v128 {
-  return i8x16.swizzle(vector, v128.load(SHIFTS + 16 + lanes));
+  return i8x16.swizzle(vector, v128.load(SHIFTS + 24 + lanes));
 }
 
 /** Of up to 8 bytes. */
@@ -16,11 +15,11 @@ export function digitsOfPacked(value: usize, length: i32): v128 {
   const packed = v128.load64_zero(value);
   const halves = i8x16.shuffle(i16x8.shr_u(packed, 4), packed, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
   // The sign falls off at the right.
-  return leftBy(v128.and(halves, i8x16.splat(15)), max(((length << 1) & 31) - 17, -16));
+  return leftBy(halves, ((length & 15) << 1) - 17);
 }
 
 export function digitsOfZoned(value: usize, length: i32): v128 {
-  return leftBy(v128.and(v128.load(value), i8x16.splat(15)), (length & 15) - 16);
+  return leftBy(v128.load(value), (length & 15) - 16);
 }
 
 /** Each step divides all lanes at once, by multiplying: into groups of four digits, of two, and of one. */
@@ -34,15 +33,17 @@ export function digitsOfInteger(size: u64): v128 {
   return v128.or(tens, i16x8.shl(i16x8.sub(twos, i16x8.mul(tens, i16x8.splat(10))), 8));
 }
 
-/** Writes up to 15 decimals, and answers where it stopped. Leading zeros are left out, and zero has no sign. */
-export function writeAligned(digits: v128, negative: bool, scale: i32, quoted: i32, at: usize): usize {
-  const zeros = ctz(~i8x16.bitmask(i8x16.eq(digits, i8x16.splat(0))));
-  const text = v128.or(digits, i8x16.splat(ZERO));
+/**
+ * Writes the digits, which are ASCII by now, with up to 15 decimals. Answers where it stopped. Leading `zeros` are left
+ * out, and zero has no sign.
+ */
+export function writeAligned(text: v128, zeros: v128, negative: i32, scale: i32, quoted: i32, at: usize): usize {
+  const leading = ctz(~i8x16.bitmask(i8x16.eq(text, zeros)));
   const point = 16 - scale;
-  const from = min(zeros, point - 1);
+  const from = min(leading, point - 1);
   store<u8>(at, 0x22);
   store<u8>((at += quoted), 0x2d);
-  at += usize(negative) & usize(zeros < 16);
+  at += negative & ~(leading >> 4);
   v128.store(at, leftBy(text, from));
   at += point - from;
   if (scale > 0) {

@@ -1,5 +1,6 @@
 // The tuned path's inner loops, in AssemblyScript. `npm run build` compiles them to dist/kernel.wasm.
 export { build, setBuild } from './build';
+export { setInput } from './fields';
 export { firstFree, reach } from './memory';
 export { room, setBytes } from './rows';
 export { scan } from './scan';
@@ -9,6 +10,16 @@ export { beginWrite, setKeys, write } from './write';
 
 // Exported only so that the compiler leaves them functions of their own. V8 keeps a loop's variables in registers only
 // in a function that calls nothing.
-export { fixedColumn, indexColumn, keyColumn, numberColumn, textColumn } from './columns';
-export { walkCompressed, walkDecompressed } from './scan';
-export { appendRows } from './write';
+export {
+  binaryColumn,
+  fixedColumn,
+  indexColumn,
+  keyColumn,
+  longTextColumn,
+  packedColumn,
+  shortTextColumn,
+  zonedColumn,
+} from './columns';
+export { checkValues, firstUnsound, readEach, readFours, readLists } from './fields';
+export { beginOccurrences, dropLoneEmpties, nextOccurrences } from './scan';
+export { appendRows, fillTile } from './write';

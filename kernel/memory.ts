@@ -10,10 +10,6 @@ export function reach(end: usize): void {
   if (end > limit) grow(end);
 }
 
-export function fits(end: usize): bool {
-  return end <= limit;
-}
-
 function grow(end: usize): void {
   const pages = i32((end + SLACK) >>> 16) + 1 - memory.size();
   if (pages > 0 && memory.grow(pages) < 0) unreachable();
@@ -28,4 +24,12 @@ export function firstFree(): usize {
 /** A bit for each of the first `count` lanes of a vector, or for all 16. */
 export function lanes(count: i32): i32 {
   return (1 << min(count, 16)) - 1;
+}
+
+const SCRATCH = memory.data(16, 16);
+
+/** For a loop's constants. V8 would make a vector anew in each turn, but it keeps one that it has loaded. */
+export function held(vector: v128): v128 {
+  v128.store(SCRATCH, vector);
+  return v128.load(SCRATCH);
 }

@@ -20,6 +20,8 @@ export class Op extends Emptiness {
   slot: usize;
   /** The most bytes that a value usually has. */
   width: i32;
+  /** 1 if empty text does not look like any other; else 0. */
+  least: i32;
   quoted: i32;
   emptyIsNull: i32;
   /** Up to four characters each, for null and for empty text. */

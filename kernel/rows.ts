@@ -21,9 +21,15 @@ export class Row extends Text {
   /** From 1; 0 in the row of a record without occurrences. */
   occurrenceNumber: i32;
   valueNumber: i32;
+  /** Where the value at hand begins. */
+  mark: usize;
 }
 
 export const ROW_SIZE: usize = offsetof<Row>();
+
+export function rowAt(address: usize): Row {
+  return changetype<Row>(address);
+}
 
 export function frameOf(row: usize, level: i32): usize {
   return row + offsetof<Row>('recordFrame') + (level << 2);

@@ -1,185 +1,162 @@
 // Walks records and fills the value index, as the scanners in adabas/records do. It takes the usual forms only: at
 // anything else, a fault included, it gives the record up, and those scanners have the last word on it.
 //
-// The walk is one loop that calls nothing, for V8 keeps its variables in registers only so.
-import { END_OF_OCCURRENCE, END_OF_RECORD } from './contract';
-import { fits, reach } from './memory';
-import { isShortPacked, isSound, Step, STEP_SIZE, vanishes } from './step';
-import { GIVEN_UP, PAIR, PERIODIC, SINGLE } from './walk';
+// It walks a tile of records side by side, field by field. So no record waits for the length of its own last value, and
+// four at a time can be read by vector instructions.
+import { bytes, checkValues, countSize, firstUnsound, readEach, readFours, readLists } from './fields';
+import { AT, END, FRAME, giveUp, LEFT, OCCURRENCES, ORIGIN, RECORDS, SKIP, TILE } from './lanes';
+import { reach } from './memory';
+import { Step, STEP_SIZE, vanishes } from './step';
+import { PAIR, PERIODIC, SINGLE } from './walk';
 
-const NULL = -1;
-const ESCAPE = 0xc0;
-/** Of one record's index. */
-const MOST: usize = 1 << 26;
+/** Beyond so many bytes of the index, a record with a periodic group is given up. */
+const MOST: u64 = 1 << 26;
 
-let bytes: usize = 0;
 let index: usize = 0;
 let top: usize = 0;
-/** Bytes of a decompressed count; 0 if the records are compressed. */
-let countSize = 0;
-let little = false;
-/** Of the periodic group at hand: its step, its pair in the index, and the occurrences that are still to come. */
-let group: usize = 0;
-let groupPair: usize = 0;
-let left = 0;
+/** Of the batch. Each value of an MU has at least one. */
+let size: usize = 0;
 
 /** Sets each record's frame, or -1 for one that was given up. Answers the numbers in the index. */
 export function scan(
   steps: usize,
   items: i32,
-  counts: i32,
-  littleEndian: bool,
   records: i32,
   starts: usize,
   ends: usize,
   frames: usize,
-  input: usize,
+  length: usize,
   output: usize,
 ): i32 {
-  bytes = input;
   index = top = output;
-  countSize = counts;
-  little = littleEndian;
-  for (let record: usize = 0; record < usize(records) << 2; record += 4) {
-    const frame = top;
-    const start = bytes + load<i32>(starts + record);
-    const end = bytes + load<i32>(ends + record);
-    let sound = false;
-    // The walk cannot make the memory grow. It gives up, and is tried again.
-    do {
-      reach(top + (top - frame) + items * PAIR);
-      top = frame + items * PAIR;
-      sound = counts === 0 ? walkCompressed(steps, frame, start, end) : walkDecompressed(steps, frame, start, end);
-    } while (!sound && !fits(top) && top - frame < MOST);
-    if (!sound) top = frame;
-    store<i32>(frames + record, sound ? positionOf(frame) : -1);
+  size = length;
+  for (let left = usize(records) << 2; left > 0;) {
+    const span = min(left, TILE * 4);
+    memory.copy(RECORDS + AT, starts, span);
+    memory.copy(RECORDS + END, ends, span);
+    memory.fill(RECORDS + SKIP, 0, span);
+    for (let lane = RECORDS; lane < RECORDS + span; lane += 4, top += items * PAIR) store<usize>(lane, top, FRAME);
+    reach(top);
+    fields(steps, items, RECORDS, RECORDS + span);
+    for (let lane = RECORDS; lane < RECORDS + span; lane += 4, frames += 4) {
+      const sound = load<i32>(lane, AT) === load<i32>(lane, END) && load<i32>(lane, SKIP) === 0;
+      store<i32>(frames, sound ? positionOf(load<usize>(lane, FRAME)) : -1);
+    }
+    starts += span;
+    ends += span;
+    left -= span;
   }
   return positionOf(top);
-}
-
-export function walkCompressed(steps: usize, frame: usize, at: usize, end: usize): bool {
-  return inline.always(walk(true, steps, frame, at, end));
-}
-
-export function walkDecompressed(steps: usize, frame: usize, at: usize, end: usize): bool {
-  return inline.always(walk(false, steps, frame, at, end));
-}
-
-function walk(compressed: bool, next: usize, pair: usize, at: usize, end: usize): bool {
-  const base = bytes;
-  /** Fields that the last empty-field counter has still to cover. */
-  let skip = 0;
-  for (; changetype<Step>(next).shape !== END_OF_RECORD; next += STEP_SIZE, pair += PAIR) {
-    const step = changetype<Step>(next);
-    const byte = i32(load<u8>(at));
-    if (compressed && skip === 0 && at < end) {
-      // Whether a field is empty cannot be foretold, so the commonest counter is taken without a branch.
-      const length = select(0, byte - 1, byte === step.lone);
-      if (u32(length) < step.usual) {
-        set(pair, ++at - base, select(step.absent, length, byte === step.lone));
-        if (step.check !== 0 && !inline.always(isShortPacked(step, at, length))) return false;
-        at += length;
-        continue;
-      }
-      // An FI value has no length before it, so its first byte can be anything.
-      if (byte > ESCAPE && step.shape <= PERIODIC && (step.shape !== SINGLE || step.length === 0)) {
-        skip = byte - ESCAPE;
-        at++;
-      }
-    }
-    const shape = step.shape;
-
-    if (shape === END_OF_OCCURRENCE) {
-      if (--left > 0) {
-        if (at >= end && skip === 0) return false;
-        next = group;
-        pair -= PAIR;
-      } else inline.always(dropLoneEmpty(changetype<Step>(group), (pair = groupPair)));
-    } else if (compressed && (skip > 0 || at >= end)) {
-      if (skip > 0 && !step.skippable) return false;
-      skip -= i32(skip > 0);
-      set(pair, 0, step.absent);
-      if (shape === PERIODIC) next += (step.members + 1) * STEP_SIZE;
-    } else if (shape === SINGLE) {
-      if ((at = inline.always(value(compressed, step, pair, at, end))) === GIVEN_UP) return false;
-    } else {
-      if ((at = inline.always(count(compressed, step, pair, at, end))) === GIVEN_UP) return false;
-      const times = load<i32>(pair, 4);
-      let own = index + (load<i32>(pair) << 2);
-      if (shape !== PERIODIC) {
-        for (const last = own + times * PAIR; own < last; own += PAIR)
-          if (at >= end || (at = inline.always(value(compressed, step, own, at, end))) === GIVEN_UP) return false;
-        inline.always(dropLoneEmpty(step, pair));
-      } else if (times === 0) next += (step.members + 1) * STEP_SIZE;
-      else if (at >= end) return false;
-      else {
-        group = next;
-        groupPair = pair;
-        left = times;
-        pair = own - PAIR;
-      }
-    }
-  }
-  return at === end && skip === 0;
 }
 
 function positionOf(address: usize): i32 {
   return i32((address - index) >>> 2);
 }
 
-function set(pair: usize, first: usize, second: i32): void {
-  store<i32>(pair, i32(first));
-  store<i32>(pair, second, 4);
-}
-
-/** Reads the count of an MU or PE, and makes room for its occurrences. Answers where the first begins. */
-function count(compressed: bool, step: Step, pair: usize, at: usize, end: usize): usize {
-  let times = i32(load<u8>(at));
-  if (!compressed) {
-    times = inline.always(unsigned(at, countSize));
-    if (countSize === 1 && times >= ESCAPE) return GIVEN_UP;
-    at += countSize;
-  } else if (times === ESCAPE) {
-    if (load<u8>(at, 1) !== 2) return GIVEN_UP;
-    times = bswap<u16>(load<u16>(at, 2));
-    at += 4;
-  } else at++;
-  // A count is believed only as far as the bytes could bear it out.
-  if (at > end || times === 0xffff || usize(times) > (end - at) * 63) return GIVEN_UP;
-  set(pair, positionOf(top), times);
-  top += times * max(step.members, 1) * PAIR;
-  return fits(top) ? at : GIVEN_UP;
-}
-
-/** Reads a value with all that precedes it, and answers where it ends. */
-function value(compressed: bool, step: Step, pair: usize, at: usize, end: usize): usize {
-  let length = step.length;
-  let indicator = 0;
-  if (!compressed) {
-    if (step.indicator) indicator = load<i16>(at);
-    at += step.indicator;
-    const prefix = step.prefix;
-    if (length === 0) length = inline.always(unsigned(at, prefix)) - prefix;
-    at += prefix;
-  } else if (length === 0) {
-    const byte = i32(load<u8>(at++));
-    length = byte < 0x80 ? byte - 1 : (((byte - 0x80) << 8) | load<u8>(at++)) - 2;
+function fields(steps: usize, count: i32, first: usize, last: usize): void {
+  for (let slot: usize = 0; slot < usize(count * PAIR); slot += PAIR) {
+    const step = changetype<Step>(steps);
+    steps += (1 + step.members) * STEP_SIZE;
+    if (countSize > 0) readEach(step, slot, first, last);
+    else
+      for (let lane = first; (lane = readFours(step, slot, lane, last)) < last; lane += 16)
+        readEach(step, slot, lane, min(lane + 16, last));
+    if (step.shape === SINGLE) {
+      if (step.check) checkValues(step, slot, first, last);
+      continue;
+    }
+    if (step.shape === PERIODIC) occurrences(step, slot, last);
+    else lists(step, slot, first, last);
+    if (step.suppressed) dropLoneEmpties(step, slot, first, last);
   }
-  if (u32(length) > u32(step.longest) || at + length > end) return GIVEN_UP;
-  if (indicator === 0 ? !inline.always(isSound(step, at, length)) : indicator !== NULL) return GIVEN_UP;
-  set(pair, at - bytes, indicator === 0 ? length : NULL);
-  return at + length;
 }
 
-function unsigned(at: usize, size: i32): i32 {
-  const word = load<u32>(at);
-  const unused = 32 - size * 8;
-  return little ? (word << unused) >>> unused : bswap<u32>(word) >>> unused;
+function lists(step: Step, slot: usize, first: usize, last: usize): void {
+  const begin = top;
+  reach(top + size * PAIR);
+  top = readLists(step, slot, first, last, index, top);
+  if (!step.check) return;
+  for (let pair = begin, lane = first; (pair = firstUnsound(step, pair, top)) < top; pair += PAIR) {
+    while (lane + 4 < last && load<i32>(load<usize>(lane, FRAME + 4) + slot) <= positionOf(pair)) lane += 4;
+    giveUp(lane);
+  }
 }
+
+/** Takes the first occurrence of all records that have one, then the second, and so on. */
+function occurrences(step: Step, slot: usize, lastRecord: usize): void {
+  let last = beginOccurrences(step.members * PAIR, slot, lastRecord);
+  reach(top);
+  while (last > OCCURRENCES) {
+    fields(changetype<usize>(step) + STEP_SIZE, step.members, OCCURRENCES, last);
+    last = nextOccurrences(step.members * PAIR, last);
+  }
+}
+
+/** Gives each record that has occurrences their frames and a lane. Answers where those lanes end. */
+export function beginOccurrences(frameSize: usize, slot: usize, lastRecord: usize): usize {
+  let lane = OCCURRENCES;
+  let frame = top;
+  for (let record = RECORDS; record < lastRecord; record += 4) {
+    const pair = load<usize>(record, FRAME) + slot;
+    const at = load<i32>(record, AT);
+    const end = load<i32>(record, END);
+    let count = load<i32>(pair, 4);
+    // A count is believed only as far as the bytes could bear it out.
+    if (count > max(end - at, 0) * 63 || u64(frame - index) + u64(count) * frameSize > MOST) {
+      giveUp(record);
+      store<i32>(pair, (count = 0), 4);
+    }
+    store<i32>(pair, positionOf(frame));
+    inline.always(setLane(lane, at, end, 0, frame, count, record));
+    frame += usize(count) * frameSize;
+    lane += usize(count > 0) << 2;
+  }
+  top = frame;
+  return lane;
+}
+
+/** Moves each lane to its next occurrence, and leaves out those that have none. */
+export function nextOccurrences(frameSize: usize, last: usize): usize {
+  let kept = OCCURRENCES;
+  for (let lane = OCCURRENCES; lane < last; lane += 4) {
+    const at = load<i32>(lane, AT);
+    const end = load<i32>(lane, END);
+    const skip = load<i32>(lane, SKIP);
+    const record = load<usize>(lane, ORIGIN);
+    let left = load<i32>(lane, LEFT) - 1;
+    store<i32>(record, at, AT);
+    store<i32>(record, skip, SKIP);
+    if (at > end || (at === end && skip === 0 && left > 0)) {
+      giveUp(record);
+      left = 0;
+    }
+    inline.always(setLane(kept, at, end, skip, load<usize>(lane, FRAME) + frameSize, left, record));
+    kept += usize(left > 0) << 2;
+  }
+  return kept;
+}
+
+function setLane(lane: usize, at: i32, end: i32, skip: i32, frame: usize, left: i32, record: usize): void {
+  store<i32>(lane, at, AT);
+  store<i32>(lane, end, END);
+  store<i32>(lane, skip, SKIP);
+  store<usize>(lane, frame, FRAME);
+  store<i32>(lane, left, LEFT);
+  store<usize>(lane, record, ORIGIN);
+}
+
+const LONE = memory.data(i32(TILE + 1) * 4);
 
 /** DECOMPRESS writes one empty occurrence for none, and NU makes it vanish. */
-function dropLoneEmpty(step: Step, pair: usize): void {
-  if (load<i32>(pair, 4) !== 1 || !step.suppressed) return;
-  const first = index + (load<i32>(pair) << 2);
-  if (inline.always(vanishes(step, first, bytes))) store<i32>(pair, 0, 4);
+export function dropLoneEmpties(step: Step, slot: usize, first: usize, last: usize): void {
+  let end = LONE;
+  for (let lane = first; lane < last; lane += 4) {
+    const pair = load<usize>(lane, FRAME) + slot;
+    store<usize>(end, pair);
+    end += usize(load<i32>(pair, 4) === 1) << 2;
+  }
+  for (let entry = LONE; entry < end; entry += 4) {
+    const pair = load<usize>(entry);
+    if (inline.always(vanishes(step, index + (load<i32>(pair) << 2), bytes))) store<i32>(pair, 0, 4);
+  }
 }

@@ -3,14 +3,12 @@ import { lanes } from './memory';
 import { Emptiness, isEmpty } from './values';
 import { PAIR, PERIODIC, SINGLE } from './walk';
 
-/** As stages/tuned/scan.ts writes it. A periodic group is followed by its members, and then by END_OF_OCCURRENCE. */
+/** As stages/tuned/scan.ts writes it. The members of a periodic group follow it. */
 export class Step extends Emptiness {
   shape: i32;
   members: i32;
-  /** Compressed, a single value whose length byte is at most this takes the short way. */
-  usual: u32;
-  /** The byte that says that this field alone is not stored, or -1. */
-  lone: i32;
+  /** Compressed, the greatest length or count that one byte gives. */
+  usual: i32;
   /** Of a value that has no length before it; else 0. */
   length: i32;
   /** Decompressed, the bytes of that length. */
@@ -31,16 +29,15 @@ const PACKED = 1;
 const EBCDIC_ZONED = 2;
 
 /** Of at most 8 bytes. The last half-byte, and no other, must be above 9. */
-export function isShortPacked(step: Step, at: usize, length: i32): bool {
+function isShortPacked(step: Step, at: usize, length: i32): bool {
   const word = load<u64>(at);
   const aboveNine = (word >>> 3) & ((word >>> 2) | (word >>> 1)) & 0x1111_1111_1111_1111;
   const tooLong = select<i32>(i32(word) & step.unused, 0, length === step.longest);
   return select<u64>(((aboveNine << u64(64 - length * 8)) ^ (1 << 56)) | u64(tooLong), 0, length) === 0;
 }
 
-/** Whether a value that is no longer than its field is sound. */
+/** Whether a packed or zoned number that is no longer than its field is sound. */
 export function isSound(step: Step, at: usize, length: i32): bool {
-  if (step.check === 0) return true;
   if (step.check === PACKED && length <= 8) return inline.always(isShortPacked(step, at, length));
   if (length === 0) return true;
   const bytes = v128.load(at);

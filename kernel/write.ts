@@ -3,19 +3,29 @@
 // It works on a tile of rows at a time, and takes it through the program column by column. So what an op is to do is
 // looked up once for many values, and each kind of value has a small loop of its own.
 import { writeCell } from './cell';
-import { fixedColumn, Form, indexColumn, keyColumn, numberColumn, SMALL, textColumn } from './columns';
+import {
+  binaryColumn,
+  fixedColumn,
+  indexColumn,
+  keyColumn,
+  longTextColumn,
+  packedColumn,
+  shortTextColumn,
+  SMALL,
+  zonedColumn,
+} from './columns';
 import { OpKind } from './contract';
 import { digitsOfInteger, writeAligned } from './digits';
 import { Calendar, Op, OP_SIZE } from './op';
-import { allocate, beginHeap, frameOf, mainAlphabet, numberOf, room, Row, ROW_SIZE, Text } from './rows';
+import { allocate, beginHeap, frameOf, mainAlphabet, numberOf, room, Row, ROW_SIZE, rowAt, Text } from './rows';
 
-/** Rows, with their values and their text, that fit the processor's first cache. */
+/** Rows, with their values and their text, that fit the processor's first cache. A bit for each must fit a word. */
 const TILE: usize = 64;
 /** A tile each for records, for their occurrences, and for the values of an MU in a PE. */
 const DEPTHS: usize = 3;
 const TILE_SIZE = TILE * ROW_SIZE;
 const ROWS = memory.data(i32(DEPTHS * TILE_SIZE), 64);
-const UNUSUAL = memory.data(i32(TILE + 1) * 4);
+
 const SMALL_NUMBERS = memory.data(SMALL * 8 + 32);
 
 let index: usize = 0;
@@ -55,7 +65,9 @@ export function setKeys(from: usize, records: i32): void {
 }
 
 function writeWhole(number: u64, at: usize): usize {
-  return inline.always(writeAligned(inline.always(digitsOfInteger(number)), false, 0, 0, at));
+  const zeros = i8x16.splat(0x30);
+  const text = v128.or(inline.always(digitsOfInteger(number)), zeros);
+  return inline.always(writeAligned(text, zeros, 0, 0, 0, at));
 }
 
 export function write(ops: usize, count: i32, frames: usize, records: i32): void {
@@ -71,7 +83,7 @@ export function write(ops: usize, count: i32, frames: usize, records: i32): void
 }
 
 function newRow(address: usize, line: usize): Row {
-  const row = changetype<Row>(address);
+  const row = rowAt(address);
   row.begin = row.at = line;
   row.limit = line + spare;
   return row;
@@ -82,68 +94,97 @@ function run(next: usize, end: usize, first: usize, last: usize): void {
   for (; next < end; next += OP_SIZE) {
     const op = changetype<Op>(next);
     if (op.kind === OpKind.Key) keyColumn(op, keys, first, last);
-    else if (op.kind === OpKind.Fixed) fixedColumn(op, first, last, UNUSUAL);
+    else if (op.kind === OpKind.Fixed) fixedColumn(op, first, last);
     else if (op.kind === OpKind.EndOfRow) endRows(op, first, last);
     else if (op.kind === OpKind.Loop) {
-      if (op.beforeLength > 0) fixedColumn(op, first, last, UNUSUAL);
+      if (op.beforeLength > 0) fixedColumn(op, first, last);
       loop(op, first, last);
       next += op.body * OP_SIZE;
     } else {
-      const listed = usualValues(op, first, last);
-      for (let entry = UNUSUAL; entry < listed; entry += 4) writeCell(op, load<Row>(entry));
+      for (let unusual = usualValues(op, first, last); unusual !== 0; unusual &= unusual - 1)
+        writeCell(op, rowAt(last - (usize(ctz(unusual)) + 1) * ROW_SIZE));
     }
   }
 }
 
-function usualValues(op: Op, first: usize, last: usize): usize {
+function usualValues(op: Op, first: usize, last: usize): u64 {
   const kind = op.kind;
-  if (kind === OpKind.Index) return indexColumn(op, SMALL_NUMBERS, first, last, UNUSUAL);
-  if (kind === OpKind.Text && op.alphabet === mainAlphabet) return textColumn(op, first, last, UNUSUAL);
-  if (kind === OpKind.Text || kind === OpKind.General || op.calendar !== Calendar.None || op.scale > 15)
-    return fixedColumn(op, first, last, UNUSUAL);
-  const form = kind === OpKind.Packed ? Form.Packed : kind === OpKind.Zoned ? Form.Zoned : Form.Binary;
-  return numberColumn(form, op, first, last, UNUSUAL);
+  if (kind === OpKind.Index) return indexColumn(op, SMALL_NUMBERS, first, last);
+  if (kind === OpKind.Text && op.alphabet === mainAlphabet)
+    return op.width <= 16 ? shortTextColumn(op, first, last) : longTextColumn(op, first, last);
+  if (op.calendar === Calendar.None && op.scale <= 15) {
+    if (kind === OpKind.Packed) return packedColumn(op, first, last);
+    if (kind === OpKind.Zoned) return zonedColumn(op, first, last);
+    if (kind === OpKind.Binary) return binaryColumn(op, first, last);
+  }
+  fixedColumn(op, first, last);
+  return u64.MAX_VALUE >>> u64(64 - (last - first) / ROW_SIZE);
 }
 
-/** Fills the next tile with a row for each occurrence, and runs the loop's body whenever it is full. */
+/** Where `fillTile` is to go on: at this row's occurrence. */
+let nextParent: usize = 0;
+let nextPosition = 0;
+
+/** Runs the loop's body on the next tile, with a row for each occurrence. */
 function loop(op: Op, first: usize, last: usize): void {
   const body = changetype<usize>(op) + OP_SIZE;
   const tile = first + TILE_SIZE;
-  const firstLine = lines + ((tile - ROWS) / ROW_SIZE) * stride;
-  let row = tile;
-  let line = firstLine;
-  for (let parent = first; parent < last; parent += ROW_SIZE) {
+  for (let parent = first, position = 0; parent < last;) {
+    const end = fillTile(op, parent, position, last, tile);
+    parent = nextParent;
+    position = nextPosition;
+    if (end === tile) break;
+    if (op.outer | op.numbered | op.separator) adjustTile(op, tile, end);
+    run(body, body + op.body * OP_SIZE, tile, end);
+  }
+}
+
+/** Answers where the new rows end. */
+export function fillTile(op: Op, parent: usize, position: i32, last: usize, row: usize): usize {
+  const full = row + TILE_SIZE;
+  let line = lines + ((row - ROWS) / ROW_SIZE) * stride;
+  for (; parent < last; parent += ROW_SIZE, position = 0) {
     const pair = load<usize>(frameOf(parent, op.level)) + op.slot;
-    const count = load<i32>(pair, 4);
-    const frames = count > 0 ? index + (load<i32>(pair) << 2) : nulls;
-    for (let position = 0; position < max(count, op.outer); position++) {
+    const count = max(load<i32>(pair, 4), op.outer);
+    let frame = index + (load<i32>(pair) << 2) + usize(position) * op.size;
+    for (; position < count && row < full; row += ROW_SIZE, line += stride, frame += op.size) {
       const own = newRow(row, line);
       own.link = parent;
       v128.store(frameOf(row, 0), v128.load(frameOf(parent, 0)));
-      own.occurrenceNumber = changetype<Row>(parent).occurrenceNumber;
-      store<usize>(frameOf(row, op.inner), frames + usize(position) * op.size);
-      store<i32>(
-        numberOf(row, op.inner),
-        count <= 0 ? 0 : op.numbered ? load<i32>(frames - ((position + 1) << 2)) : position + 1,
-      );
-      store<u8>(line, u8(op.separator));
-      own.at += usize(position > 0 && op.separator !== 0);
-      line += stride;
-      if ((row += ROW_SIZE) < tile + TILE_SIZE) continue;
-      run(body, body + op.body * OP_SIZE, tile, row);
-      row = tile;
-      line = firstLine;
+      own.occurrenceNumber = rowAt(parent).occurrenceNumber;
+      store<usize>(frameOf(row, op.inner), frame);
+      store<i32>(numberOf(row, op.inner), ++position);
     }
+    if (position < count) break;
   }
-  if (row > tile) run(body, body + op.body * OP_SIZE, tile, row);
+  nextParent = parent;
+  nextPosition = position;
+  return row;
+}
+
+/** Gives the new rows their separators, the numbers that they had before a filter, or nulls if they are for no occurrence. */
+function adjustTile(op: Op, first: usize, last: usize): void {
+  for (let row = first; row < last; row += ROW_SIZE) {
+    const own = rowAt(row);
+    const place = numberOf(row, op.inner);
+    const number = load<i32>(place);
+    store<u8>(own.at, u8(op.separator));
+    own.at += usize(number > 1) & usize(op.separator !== 0);
+    if ((op.outer | op.numbered) === 0) continue;
+    const pair = load<usize>(frameOf(own.link, op.level)) + op.slot;
+    if (load<i32>(pair, 4) <= 0) {
+      store<usize>(frameOf(row, op.inner), nulls);
+      store<i32>(place, 0);
+    } else if (op.numbered) store<i32>(place, load<i32>(index + ((load<i32>(pair) - number) << 2)));
+  }
 }
 
 function endRows(op: Op, first: usize, last: usize): void {
-  fixedColumn(op, first, last, UNUSUAL);
+  fixedColumn(op, first, last);
   const file: usize = op.file === 0 ? 0 : files + (op.file - 1) * offsetof<Text>();
   if (file !== 0) changetype<Text>(file).link += (last - first) / ROW_SIZE;
   while ((first = appendRows(file, first, last)) < last) {
-    const row = changetype<Row>(first);
+    const row = rowAt(first);
     room(changetype<Text>(file !== 0 ? file : row.link), row.at - row.begin);
   }
 }
@@ -151,7 +192,7 @@ function endRows(op: Op, first: usize, last: usize): void {
 /** Stops at a row for which there is no room. */
 export function appendRows(file: usize, first: usize, last: usize): usize {
   for (; first < last; first += ROW_SIZE) {
-    const row = changetype<Row>(first);
+    const row = rowAt(first);
     const owner = changetype<Text>(select(file, row.link, file));
     let from = row.begin;
     let to = owner.at;

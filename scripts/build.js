@@ -18,7 +18,7 @@ await import('./bundle.js');
 // --debug keeps the functions' names, for profiles.
 run(
   ASC,
-  ...'kernel/index.ts --outFile dist/kernel.wasm -O3 --debug --enable simd --runtime stub --noAssert --use abort='.split(
+  ...'kernel/index.ts --outFile dist/kernel.wasm -O3 --debug --enable simd --runtime stub --noAssert --disableWarning 112 --use abort='.split(
     ' ',
   ),
 );

@@ -6,16 +6,15 @@ interface Exports {
   memory: { buffer: ArrayBuffer };
   firstFree(): number;
   reach(end: number): void;
+  setInput(input: number, counts: number, little: number): void;
   scan(
     steps: number,
     items: number,
-    counts: number,
-    little: number,
     records: number,
     starts: number,
     ends: number,
     frames: number,
-    input: number,
+    length: number,
     output: number,
   ): number;
   pairsOf(alphabet: number, pairs: number): void;

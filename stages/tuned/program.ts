@@ -11,7 +11,7 @@ import { emptiness, type Struct } from './structs.js';
 
 // prettier-ignore
 export const OP = [
-  'kind', 'before', 'beforeLength', 'level', 'slot', 'width', 'quoted', 'emptyIsNull', 'absent', 'absentLength', 'empty', 'emptyLength',
+  'kind', 'before', 'beforeLength', 'level', 'slot', 'width', 'least', 'quoted', 'emptyIsNull', 'absent', 'absentLength', 'empty', 'emptyLength',
   'alphabet', 'blank', 'scale', 'calendar', 'little', 'signedLength', 'inner', 'body', 'size', 'separator', 'outer', 'numbered', 'file',
 ] as const;
 
@@ -122,10 +122,12 @@ export class Program {
     const { layout, emptyIsNull } = this.how;
     const page = textCodepage(field, layout.platform);
     const kind = this.kindOf(field, page);
+    const empty = this.shape.show('', field, this.alone);
+    const nullIfEmpty = emptyIsNull && field.options.has('NU') && kind !== OpKind.General;
     this.add({
       ...emptiness(field, layout),
       ...word('absent', this.shape.show(null, field, this.alone)),
-      ...word('empty', this.shape.show('', field, this.alone)),
+      ...word('empty', empty),
       item,
       alone: this.alone,
       kind,
@@ -133,7 +135,8 @@ export class Program {
       level: levelOf(item),
       slot: item.multiple ? 0 : item.slot * BYTES_A_NUMBER,
       quoted: this.shape.json && !isBareInJson(field),
-      emptyIsNull: emptyIsNull && field.options.has('NU') && kind !== OpKind.General,
+      emptyIsNull: nullIfEmpty,
+      least: nullIfEmpty || (empty !== '' && !this.shape.json),
       alphabet: kind === OpKind.Text ? this.regions.alphabet(page) : 0,
       blank: field.options.has('NB') ? -1 : page.blank[0],
       scale: field.scale,

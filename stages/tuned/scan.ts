@@ -2,11 +2,11 @@
 import type { Item } from '../../adabas/fdt.js';
 import { hasBlanked, type Layout } from '../../adabas/layout.js';
 import { Notes } from '../../adabas/notes.js';
-import { ESCAPE } from '../../adabas/records/compressed-scanner.js';
+import { ESCAPE, LONG_LENGTH } from '../../adabas/records/compressed-scanner.js';
 import { Check, Shape, Step } from '../../adabas/records/scanner.js';
 import { NULL, ValueIndex } from '../../adabas/records/value-index.js';
 import { packedSize } from '../../adabas/values/integers.js';
-import { END_OF_OCCURRENCE, END_OF_RECORD } from '../../kernel/contract.js';
+
 import type { Batch } from '../batch.js';
 import { Kernel, LARGEST_BATCH } from './kernel.js';
 import { emptiness, pack, type Struct } from './structs.js';
@@ -15,7 +15,7 @@ const STEP = [
   'shape',
   'members',
   'usual',
-  'lone',
+
   'length',
   'prefix',
   'longest',
@@ -38,7 +38,10 @@ export function tunedScan(layout: Layout): TunedScan | undefined {
   const kernel = unusual ? undefined : Kernel.create();
   if (!kernel) return undefined;
   const steps = kernel.put(
-    pack(STEP, [...fdt.items.flatMap((item) => stepsOf(item, layout)), { shape: END_OF_RECORD }]),
+    pack(
+      STEP,
+      fdt.items.flatMap((item) => stepsOf(item, layout)),
+    ),
   );
   const fixed = kernel.top;
   const [counts, little] = [form === 'compressed' ? 0 : layout.counts, Number(layout.platform.byteOrder === 'little')];
@@ -46,8 +49,9 @@ export function tunedScan(layout: Layout): TunedScan | undefined {
   return ({ bytes, count, starts, ends, fleeting }) => {
     if (bytes.length > LARGEST_BATCH) return undefined;
     kernel.top = fixed;
-    const places = [kernel.put(starts), kernel.put(ends), kernel.reserve(count * 4), kernel.put(bytes)] as const;
-    const size = kernel.exports.scan(steps, fdt.items.length, counts, little, count, ...places, kernel.top);
+    kernel.exports.setInput(kernel.put(bytes), counts, little);
+    const places = [kernel.put(starts), kernel.put(ends), kernel.reserve(count * 4)] as const;
+    const size = kernel.exports.scan(steps, fdt.items.length, count, ...places, bytes.length, kernel.top);
     return {
       index: new ValueIndex(fleeting ? kernel.numbers(kernel.top, size) : kernel.copyOfNumbers(kernel.top, size)),
       frames: kernel.copyOfNumbers(places[2], count),
@@ -60,9 +64,8 @@ function stepsOf(item: Item, layout: Layout): Struct<(typeof STEP)[number]>[] {
   const { shape, suppressed } = step;
   if (item.kind === 'periodic')
     return [
-      { shape, suppressed, members: item.members.length },
+      { shape, suppressed, members: item.members.length, usual: ESCAPE - 1 },
       ...item.members.flatMap((member) => stepsOf(member, layout)),
-      { shape: END_OF_OCCURRENCE },
     ];
   const compressed = layout.form === 'compressed';
   const packedZoned = step.check === Check.Packed && item.field.format === 'U';
@@ -73,9 +76,7 @@ function stepsOf(item: Item, layout: Layout): Struct<(typeof STEP)[number]>[] {
       ...emptiness(item.field, layout),
       shape,
       suppressed,
-      // The short way checks packed numbers of up to 8 bytes.
-      usual: step.usualLength && Math.min(longest, step.check === Check.None ? 126 : 8) + 1,
-      lone: step.skippable ? ESCAPE + 1 : -1,
+      usual: item.multiple ? ESCAPE - 1 : step.fixedStorage ? step.length : Math.min(longest, LONG_LENGTH - 2),
       length: compressed && !step.fixedStorage ? 0 : step.length,
       prefix: step.prefix,
       longest,
