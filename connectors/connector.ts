@@ -53,8 +53,8 @@ export interface StagedFile {
   discard(): Promise<void>;
 }
 
-/** A batch is cut from one chunk. This size keeps it, and what is made of it, in the processor's cache. */
-export const CHUNK_SIZE = 256 * 1024;
+/** A batch is cut from one chunk. Smaller ones spend more time between the stages than in them. */
+export const CHUNK_SIZE = 1024 * 1024;
 
 export async function allOf(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
   const all: Buffer[] = [];

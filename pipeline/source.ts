@@ -66,12 +66,8 @@ export class Source {
     this.stopped = true;
   }
 
+  /** Each has its bytes to itself. */
   async *batches(): AsyncGenerator<Batch> {
-    for await (const batches of this.portions()) yield* batches;
-  }
-
-  /** The batches of a portion share their bytes with each other, and with nothing else. */
-  async *portions(): AsyncGenerator<Batch[]> {
     const { unloader } = this;
     const { files, options } = this.input;
     const { hash, shard, pieces = (chunk: Buffer) => [chunk] } = this.options;
@@ -96,14 +92,13 @@ export class Source {
       for await (const chunk of shard?.start ? stored() : unwrapped(stored(), how)) {
         for (const piece of how.found.length > 0 ? [chunk] : pieces(chunk, position)) {
           if (unloader.damage) continue;
-          const batches = [...unloader.push(piece, false)];
+          yield* unloader.push(piece, false);
           if (unloader.copied) release([piece]);
-          yield batches;
         }
         if (unloader.damage || this.stopped) break;
       }
       if (this.stopped) return;
-      if (!unloader.damage) yield [...unloader.push(Buffer.alloc(0), true)];
+      if (!unloader.damage) yield* unloader.push(Buffer.alloc(0), true);
       count.sha256 = sha256?.digest('hex');
       if (!unloader.damage) continue;
 
@@ -111,7 +106,7 @@ export class Source {
       const failed = batchOf(newSource(Buffer.alloc(0), 0));
       const place = `record ${showNumber(placeIn(this.counts, unloader.count + 1).record)} (byte ${showNumber(offset + (shard?.start ?? 0))})`;
       failed.tally.failure = new DataError(`${showLocation(file.location)}: ${place}: ${message}\n${advice}`);
-      yield [failed];
+      yield failed;
       return;
     }
   }

@@ -90,12 +90,13 @@ export function addTally(sum: Tally, more: Tally): void {
   if (more.warnings) sum.warnings = { ...more.warnings, ...sum.warnings };
 }
 
-/** Numbers that a batch's value index may need for the records' own frames. */
-const INDEX_BUDGET = 1 << 18;
+/** Numbers that a batch's value index may need for the records' own frames, and bytes that its fields may expand to. */
+const [INDEX_BUDGET, BYTE_BUDGET] = [1 << 19, 1 << 22];
 
-/** It bounds batches of short records with many fields. */
-export function mostRecords({ items }: Fdt): number {
-  return Math.ceil(INDEX_BUDGET / (items.length * SLOT_SIZE));
+/** It bounds batches of short records with many or long fields. */
+export function mostRecords({ items, fields }: Fdt): number {
+  const expanded = fields.reduce((sum, { field }) => sum + field.length, 0);
+  return Math.ceil(Math.min(INDEX_BUDGET / (items.length * SLOT_SIZE), BYTE_BUDGET / expanded));
 }
 
 export function newSource(bytes: Buffer, count: number): Source {
@@ -127,6 +128,10 @@ export function batchOf(source: Source, tally = newTally()): Batch {
     routes: new Uint32Array(count),
     rows,
     source,
+    // Every batch has every key, which keeps V8's access to them fast.
+    values: undefined,
+    built: false,
+    fleeting: false,
     tally,
   };
 }
@@ -136,18 +141,20 @@ export function batchOf(source: Source, tally = newTally()): Batch {
  * They are counted as filtered or rejected.
  */
 export function sift(batch: Batch, work: (record: number) => boolean | void): Batch {
-  const kept = new Int32Array(batch.count);
-  let count = 0;
-  for (let record = 0; record < batch.count; record++) {
+  const all = batch.count;
+  const kept = new Int32Array(all);
+  let [count, filtered] = [0, 0];
+  for (let record = 0; record < all; record++) {
     try {
-      if (work(record) === false) batch.tally.filtered++;
+      if (work(record) === false) filtered++;
       else kept[count++] = record;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       reject(batch, record, error);
     }
   }
-  return count === batch.count ? batch : select(batch, kept.subarray(0, count));
+  batch.tally.filtered += filtered;
+  return count === all ? batch : select(batch, kept.subarray(0, count));
 }
 
 export function reject({ source, rows, routes, tally }: Batch, record: number, fault: Fault): void {

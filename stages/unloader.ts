@@ -9,10 +9,28 @@ import { Notes } from '../adabas/notes.js';
 import { NumberSet } from '../adabas/number-set.js';
 import { partitionAt, vistaIsn } from '../adabas/vista.js';
 import { sign } from './batch-transform.js';
-import { type Batch, batchOf, mostRecords, newSource, reject, select } from './batch.js';
+import { type Batch, batchOf, mostRecords, newSource, reject, select, type Source } from './batch.js';
 
 /** An RDW, a length and an ISN. */
 const LEAST_RECORD = 10;
+
+function sourceOf({ bytes, count, starts, ends }: Cut): Source {
+  const source = newSource(bytes, count);
+  source.starts.set(starts.subarray(0, count));
+  source.ends.set(ends.subarray(0, count));
+  return source;
+}
+
+/** With a copy of just these records' bytes. */
+function partOf({ bytes, starts, ends }: Cut, from: number, to: number): Source {
+  const first = starts[from];
+  const source = newSource(Buffer.from(bytes.subarray(first, ends[to - 1])), to - from);
+  for (let position = from; position < to; position++) {
+    source.starts[position - from] = starts[position] - first;
+    source.ends[position - from] = ends[position] - first;
+  }
+  return source;
+}
 
 export class Unloader {
   /** Records so far, through all inputs. */
@@ -24,11 +42,15 @@ export class Unloader {
   private source: RecordSource;
   /** Records that the job says are the FDT's, and that are still to come in this input. */
   private toSkip = 0;
+  private readonly most: number;
   private readonly open: Opener;
   private readonly contents = new Contents();
   private readonly swallowed = new Contents();
   private readonly fdtRecords?: FdtRecords;
   private readonly known: Buffer[] = [];
+  /** A 1 at the length of each of those, taken modulo 65,536. */
+  private readonly fdtLengths = new Uint8Array(0x1_0000);
+  private withEntries = 0;
   private readonly notes = new Notes();
   private readonly skippedFdt = this.notes.counter('skipped', "Records that hold the unload's FDT.");
   private readonly skippedEntries = this.notes.counter(
@@ -49,6 +71,7 @@ export class Unloader {
   ) {
     this.file = from.file;
     if (watchIsns && reading.layout.isns) this.seen = new NumberSet();
+    this.most = mostRecords(reading.layout.fdt);
     this.open = openerFor(reading);
     this.source = this.nextInput();
     this.count = from.before;
@@ -56,14 +79,15 @@ export class Unloader {
     if (reading.kind !== 'compressed' || reading.replay) return;
     this.fdtRecords = new FdtRecords(reading.layout, this.open);
     this.known = [...reading.preamble.records];
+    for (const { length } of this.known) this.fdtLengths[length & 0xffff] = 1;
   }
 
-  /** `last` ends one input, and the next chunk begins another. */
+  /** `last` ends one input, and the next chunk begins another. No two batches share their bytes. */
   *push(chunk: Buffer, last: boolean): Generator<Batch> {
     const cut = this.source.push(chunk, last);
-    const most = mostRecords(this.reading.layout.fdt);
-    for (let first = 0; first < cut.count; first += most)
-      yield this.batch(cut, first, Math.min(cut.count, first + most));
+    const size = Math.ceil(cut.count / Math.ceil(cut.count / this.most));
+    for (let first = 0; first < cut.count; first += size)
+      yield this.batch(cut, first, Math.min(cut.count, first + size));
     [this.damage, this.copied] = [cut.damage, cut.copied];
     if (last) [this.source, this.file] = [this.nextInput(), this.file + 1];
   }
@@ -80,44 +104,77 @@ export class Unloader {
   }
 
   private batch(cut: Cut, from: number, to: number): Batch {
-    const { bytes } = cut;
-    const { contents } = this;
-    const source = newSource(bytes, to - from);
+    const source = to - from === cut.count ? sourceOf(cut) : partOf(cut, from, to);
+    source.files.fill(this.file);
+    const { start } = this.from;
+    const { offsets } = source;
+    offsets.set(cut.offsets.subarray(from, to));
+    if (start > 0) for (let row = 0; row < offsets.length; row++) offsets[row] += start;
+
     const batch = batchOf(source);
-    const kept = new Int32Array(to - from);
-    let [count, withEntries] = [0, 0];
-    for (let position = from, row = 0; position < to; position++, row++) {
-      const start = (source.starts[row] = cut.starts[position]);
-      const end = (source.ends[row] = cut.ends[position]);
-      const unjoined = cut.faults.size > 0 ? cut.faults.get(position) : undefined;
-      let fault = unjoined ?? this.open(bytes, start, end, contents);
-      if (this.fdtRecords && this.isFdt(bytes, start, end, fault)) {
-        fault = this.lengthened(bytes, start, end);
-        if (!fault) {
-          this.skippedFdt();
-          continue;
-        }
-        contents.isn = 0;
-      }
-      if (!fault && contents.end < end) {
-        fault = this.shortened(bytes, end) ?? this.lengthened(bytes, contents.end, end);
-        withEntries += Number(!fault);
-      }
-      batch.starts[row] = contents.start;
-      batch.ends[row] = contents.end;
-      source.isns[row] = unjoined ? 0 : contents.isn;
-      source.offsets[row] = cut.offsets[position] + this.from.start;
-      this.count++;
-      source.files[row] = cut.files ? cut.files[position] : this.file;
-      if (this.reading.partitions || this.seen) fault ??= this.placeIsn(batch, row);
-      source.numbers[row] = cut.numbers ? cut.numbers[position] : this.count;
-      batch.tally.read++;
-      if (fault) reject(batch, row, fault);
-      else kept[count++] = row;
+    const before = this.count;
+    const plain = cut.faults.size === 0 && !cut.numbers && !this.reading.partitions && !this.seen;
+    const dropped = new Set<number>();
+    for (let row = 0; row < batch.count; row++) {
+      if (plain && this.toSkip === 0 && (row = this.usualRecords(batch, row)) === batch.count) break;
+      if (!this.anyRecord(batch, row, cut, from + row)) dropped.add(row);
     }
-    this.skippedEntries(withEntries);
+    batch.tally.read = this.count - before;
+    this.skippedEntries(this.withEntries);
+    this.withEntries = 0;
     sign(batch.tally, 'unload', this.notes);
-    return count === batch.count ? batch : select(batch, kept.subarray(0, count));
+    return dropped.size === 0
+      ? batch
+      : select(
+          batch,
+          batch.rows.filter((row) => !dropped.has(row)),
+        );
+  }
+
+  /** Opens records from this row on, and answers the first that needs a closer look. */
+  private usualRecords({ bytes, count, starts, ends, isns, numbers, source }: Batch, first: number): number {
+    const { contents, open, fdtLengths } = this;
+    const { starts: outerStarts, ends: outerEnds } = source;
+    const before = this.count - first;
+    let row = first;
+    for (; row < count; row++) {
+      const start = outerStarts[row];
+      const end = outerEnds[row];
+      if (open(bytes, start, end, contents) || contents.end < end || fdtLengths[(end - start) & 0xffff]) break;
+      starts[row] = contents.start;
+      ends[row] = end;
+      isns[row] = contents.isn;
+      numbers[row] = before + row + 1;
+    }
+    this.count = before + row;
+    return row;
+  }
+
+  /** Answers whether the record stays in the batch. */
+  private anyRecord(batch: Batch, row: number, cut: Cut, position: number): boolean {
+    const { bytes, source } = batch;
+    const { contents } = this;
+    const [start, end] = [source.starts[row], source.ends[row]];
+    const unjoined = cut.faults.size > 0 ? cut.faults.get(position) : undefined;
+    let fault = unjoined ?? this.open(bytes, start, end, contents);
+    if (this.fdtRecords && this.isFdt(bytes, start, end, fault)) {
+      fault = this.lengthened(bytes, start, end);
+      if (!fault) return (this.skippedFdt(), false);
+      contents.isn = 0;
+    }
+    if (!fault && contents.end < end) {
+      fault = this.shortened(bytes, end) ?? this.lengthened(bytes, contents.end, end);
+      if (!fault) this.withEntries++;
+    }
+    batch.starts[row] = contents.start;
+    batch.ends[row] = contents.end;
+    source.isns[row] = unjoined ? 0 : contents.isn;
+    this.count++;
+    if (cut.files) source.files[row] = cut.files[position];
+    if (this.reading.partitions || this.seen) fault ??= this.placeIsn(batch, row);
+    source.numbers[row] = cut.numbers ? cut.numbers[position] : this.count;
+    if (fault) reject(batch, row, fault);
+    return !fault;
   }
 
   /** Gives a record its Vista ISN, or sees whether it shares its own with another input's. */

@@ -50,7 +50,7 @@ export class BackupItems {
   push(chunk: Buffer, last: boolean): { bytes: Buffer; items: BackupItem[]; damage?: Damage } {
     const cut = this.cutter.push(chunk, last);
     const { bytes } = cut;
-    const items = cut.starts.flatMap((header, position): BackupItem[] => {
+    const items = [...cut.starts.subarray(0, cut.count)].flatMap((header, position): BackupItem[] => {
       if (cut.ends[position] === header) return [];
       const type: ItemType = bytes[header + 12];
       const [rabn, file] = [bytes.readUInt32LE(header + 8), bytes.readUInt16LE(header + 14)];

@@ -18,10 +18,12 @@ export class Damage extends Error {
 
 /** Records, or segments of records, that lie in one buffer. */
 export class Cut {
-  readonly starts: number[] = [];
-  readonly ends: number[] = [];
+  count = 0;
+  /** These three have room for more than `count`. */
+  starts: Int32Array;
+  ends: Int32Array;
   /** Of each record's first framing byte in the file. */
-  readonly offsets: number[] = [];
+  offsets: Float64Array;
   /** By position. The segment codes of RDWs, where not 0. */
   readonly segments = new Map<number, number>();
   /** By position. Records whose segments did not fit together. */
@@ -35,16 +37,27 @@ export class Cut {
   /** Set if nothing after these records can be read. */
   damage?: Damage;
 
-  constructor(public bytes: Buffer) {}
-
-  get count(): number {
-    return this.starts.length;
+  constructor(
+    public bytes: Buffer,
+    room = 8,
+  ) {
+    [this.starts, this.ends, this.offsets] = [new Int32Array(room), new Int32Array(room), new Float64Array(room)];
   }
 
   add(start: number, end: number, offset: number): void {
-    this.starts.push(start);
-    this.ends.push(end);
-    this.offsets.push(offset);
+    const position = this.count++;
+    if (position === this.starts.length) this.grow();
+    this.starts[position] = start;
+    this.ends[position] = end;
+    this.offsets[position] = offset;
+  }
+
+  private grow(): void {
+    const { starts, ends, offsets } = new Cut(this.bytes, this.count * 2);
+    starts.set(this.starts);
+    ends.set(this.ends);
+    offsets.set(this.offsets);
+    [this.starts, this.ends, this.offsets] = [starts, ends, offsets];
   }
 
   record(position: number): Buffer {

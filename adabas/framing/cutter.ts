@@ -13,6 +13,8 @@ export class Cutter implements RecordSource {
   /** Of the first held byte in the file. */
   private offset = 0;
   private inBlock = false;
+  /** For the records of the next chunk. */
+  private room = 0;
   private readonly piece = new Piece();
 
   constructor(private readonly framer: Framer) {}
@@ -21,9 +23,10 @@ export class Cutter implements RecordSource {
     this.held.push(chunk);
     this.heldLength += chunk.length;
     if (this.heldLength < this.needed && !last) return new Cut(chunk);
-    const cut = new Cut(this.held.length === 1 ? chunk : Buffer.concat(this.held));
+    const cut = new Cut(this.held.length === 1 ? chunk : Buffer.concat(this.held), this.room);
     cut.copied = cut.bytes !== chunk;
     const used = this.cutUp(cut, last);
+    this.room = Math.ceil(cut.count * 1.125);
     this.heldLength = cut.bytes.length - used;
     // A copy, because the bytes may go to another thread.
     this.held = this.heldLength > 0 ? [Buffer.from(cut.bytes.subarray(used))] : [];

@@ -30,7 +30,7 @@ export function framingsOf({ bytes, size }: Head): FramingFound[] {
   const toTheEnd = bytes.length === size;
   const found = (['bdw', ...Object.keys(PREFIXES), 'header'] as Framing[]).flatMap((framing) => {
     const cut = new Cutter(framerFor(framing, { layout, headerOffsets: ASSUMED_OFFSETS })).push(bytes, toTheEnd);
-    const records = cut.starts.map((_, position) => cut.record(position));
+    const records = Array.from({ length: cut.count }, (_, position) => cut.record(position));
     const holds = cut.damage ? cut.damage.cutOff && cut.count > 3 : cut.count > (toTheEnd ? 0 : 3);
     return holds && records.every(({ length }) => length > 0)
       ? [{ framing, records, toTheEnd: toTheEnd && !cut.damage }]

@@ -16,8 +16,8 @@ const WORKERS_FROM = 32 * 2 ** 20;
 const USUAL_MOST = 4;
 /** Each thread would hold its own copy of a longer key list. */
 const MOST_SEEN = 40 * 2 ** 20;
-/** Portions that a thread is given ahead, so that it has work while the main thread is busy. */
-const AHEAD = 4;
+/** Batches that a thread is given ahead, so that it has work while the main thread is busy. */
+const AHEAD = 3;
 
 /** Why the job runs on one thread, whatever `--workers` says. */
 export function oneThreadReason(plan: Plan): string | undefined {
@@ -41,17 +41,16 @@ export async function convertAll(plan: Plan, source: Source, take: Take, signal?
   const writer = new InOrder(take, workers * AHEAD * 2);
   let [read, bytes] = [0, 0];
   const work = async () => {
-    for await (const batches of source.portions()) {
+    for await (const batch of source.batches()) {
       signal?.throwIfAborted();
-      for (const { tally } of batches) read += tally.read;
-      bytes += batches.at(0)?.bytes.length ?? 0;
+      read += batch.tally.read;
+      bytes += batch.bytes.length;
       if ((size ?? bytes) >= workersFrom)
         while (threads.length < workers - 1) threads.push(new Thread({ text, input, seen, general }));
       for (const { failure } of threads) if (failure) throw failure;
       // A failure of the input keeps its class only on this thread.
-      const free =
-        batches.length === 0 || batches[0].tally.failure ? undefined : threads.find(({ load }) => load < AHEAD);
-      await writer.add(free ? free.convert(batches) : Promise.resolve(await here(batches)));
+      const free = batch.tally.failure ? undefined : threads.find(({ load }) => load < AHEAD);
+      await writer.add(free ? free.convert(batch) : Promise.resolve(await here(batch)));
     }
     await writer.end();
   };

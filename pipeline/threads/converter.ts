@@ -1,6 +1,6 @@
 import { BatchTransform } from '../../stages/batch-transform.js';
 import type { Batch } from '../../stages/batch.js';
-import type { Encoded } from '../../stages/formats/format.js';
+
 import type { Step } from '../chain.js';
 import { share } from '../fan-out.js';
 import { encoding } from '../flow.js';
@@ -8,20 +8,16 @@ import type { Plan } from '../plan.js';
 import { release } from '../release.js';
 import type { Results } from './messages.js';
 
-/** Takes a portion's batches through all stages and encoders of a plan whose stages keep nothing from one batch to the next. */
-export function converter(plan: Plan): (batches: readonly Batch[]) => Promise<Results> {
+/** Takes a batch through all stages and encoders of a plan whose stages keep nothing from one batch to the next. */
+export function converter(plan: Plan): (batch: Batch) => Promise<Results> {
   const encoders = plan.outputs.map((output) => encoding(output, plan.manifest !== undefined));
-  return async (batches) => {
+  return async (batch) => {
+    const shared = await through(plan.steps, { ...batch, fleeting: true });
     const results: Results = [];
-    for (const batch of batches) {
-      const shared = await through(plan.steps, { ...batch, fleeting: true });
-      const encoded: Encoded[] = [];
-      for (const [at, { bit, steps }] of plan.outputs.entries())
-        encoded.push(await encoders[at].apply(await through(steps, share(shared, bit, at === 0))));
-      results.push(encoded);
-    }
+    for (const [at, { bit, steps }] of plan.outputs.entries())
+      results.push(await encoders[at].apply(await through(steps, share(shared, bit, at === 0))));
     // A reject still refers to its record.
-    if (results.flat().every(({ tally }) => tally.rejects.length === 0)) release(batches.map(({ bytes }) => bytes));
+    if (results.every(({ tally }) => tally.rejects.length === 0)) release([batch.bytes]);
     return results;
   };
 }

@@ -18,8 +18,7 @@ export class InOrder {
     results.catch(() => undefined);
     const write = async (before?: Promise<void>) => {
       await before;
-      for (const all of await results)
-        for (const [at, encoded] of all.entries()) if (!this.stopped) await this.take(at, encoded);
+      for (const [at, encoded] of (await results).entries()) if (!this.stopped) await this.take(at, encoded);
     };
     const done = write(this.written.at(-1));
     done.catch((error: unknown) => this.fail?.(error));

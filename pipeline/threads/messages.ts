@@ -15,8 +15,8 @@ export interface Setup {
   readonly general?: boolean;
 }
 
-/** By batch, and then by output. */
-export type Results = Encoded[][];
+/** Of one batch, by output. */
+export type Results = Encoded[];
 
 export type Answer = 'ready' | { readonly results: Results } | { readonly exitCode: number; readonly message: string };
 
@@ -24,32 +24,41 @@ export function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer
   return Buffer.from(buffer, byteOffset, byteLength);
 }
 
-export function sendBatches(port: Pick<MessagePort, 'postMessage'>, batches: readonly Batch[]): void {
-  const plain = batches.map((batch) => ({ ...batch, tally: plainTally(batch.tally) }));
-  port.postMessage(plain, wholeBuffers(batches.map(({ bytes }) => bytes)));
+export function sendBatch(port: Pick<MessagePort, 'postMessage'>, batch: Batch): void {
+  const { bytes, starts, ends, isns, numbers, routes, rows, source } = batch;
+  const arrays = [
+    bytes,
+    starts,
+    ends,
+    isns,
+    numbers,
+    routes,
+    rows,
+    source.starts,
+    source.ends,
+    source.offsets,
+    source.files,
+  ];
+  port.postMessage({ ...batch, tally: plainTally(batch.tally) }, wholeBuffers(arrays));
 }
 
-export function receivedBatches(batches: readonly Batch[]): Batch[] {
-  return batches.map((batch) => {
-    const bytes = asBuffer(batch.bytes);
-    return { ...batch, bytes, source: { ...batch.source, bytes }, tally: receivedTally(batch.tally) };
-  });
+export function receivedBatch(batch: Batch): Batch {
+  const bytes = asBuffer(batch.bytes);
+  return { ...batch, bytes, source: { ...batch.source, bytes }, tally: receivedTally(batch.tally) };
 }
 
 export function sendResults(port: MessagePort, results: Results): void {
-  const plain = results.map((all) => all.map((encoded) => ({ ...encoded, tally: plainTally(encoded.tally) })));
-  port.postMessage({ results: plain } satisfies Answer, wholeBuffers(results.flat().flatMap(({ parts }) => parts)));
+  const plain = results.map((encoded) => ({ ...encoded, tally: plainTally(encoded.tally) }));
+  port.postMessage({ results: plain } satisfies Answer, wholeBuffers(results.flatMap(({ parts }) => parts)));
 }
 
 export function receivedResults(results: Results): Results {
-  return results.map((all) =>
-    all.map((encoded) => ({
-      ...encoded,
-      parts: encoded.parts.map((part) => part && asBuffer(part)),
-      others: encoded.others?.map((other) => ({ ...other, bytes: asBuffer(other.bytes) })),
-      tally: receivedTally(encoded.tally),
-    })),
-  );
+  return results.map((encoded) => ({
+    ...encoded,
+    parts: encoded.parts.map((part) => part && asBuffer(part)),
+    others: encoded.others?.map((other) => ({ ...other, bytes: asBuffer(other.bytes) })),
+    tally: receivedTally(encoded.tally),
+  }));
 }
 
 function receivedTally(tally: Tally): Tally {

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { EnvironmentError, errorFor } from '../../adabas/errors.js';
 import type { Batch } from '../../stages/batch.js';
-import { type Answer, receivedResults, type Results, sendBatches, type Setup } from './messages.js';
+import { type Answer, receivedResults, type Results, sendBatch, type Setup } from './messages.js';
 
 /** A worker thread, as the main thread sees it. It answers in the order in which it is asked. */
 export class Thread {
@@ -30,13 +30,13 @@ export class Thread {
     });
   }
 
-  /** The portions that it has still to answer; endless until it has started. */
+  /** The batches that it has still to answer; endless until it has started. */
   get load(): number {
     return this.ready ? this.waiting.length : Infinity;
   }
 
-  convert(batches: readonly Batch[]): Promise<Results> {
-    sendBatches(this.worker, batches);
+  convert(batch: Batch): Promise<Results> {
+    sendBatch(this.worker, batch);
     return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
   }
 

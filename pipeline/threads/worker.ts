@@ -5,7 +5,7 @@ import { jobFrom } from '../../config/job.js';
 import type { Batch } from '../../stages/batch.js';
 import { planJob } from '../plan.js';
 import { converter } from './converter.js';
-import { type Answer, receivedBatches, sendResults, type Setup } from './messages.js';
+import { type Answer, receivedBatch, sendResults, type Setup } from './messages.js';
 import { Replayer } from './recorder.js';
 
 export async function serve(): Promise<void> {
@@ -14,9 +14,9 @@ export async function serve(): Promise<void> {
   const convert = converter(await planJob({ ...(await jobFrom(text, new Replayer(seen))), input }, { general }));
 
   let busy = Promise.resolve();
-  port.on('message', (batches: Batch[]) => {
+  port.on('message', (batch: Batch) => {
     busy = busy
-      .then(async () => sendResults(port, await convert(receivedBatches(batches))))
+      .then(async () => sendResults(port, await convert(receivedBatch(batch))))
       .catch((error: unknown) =>
         port.postMessage({ exitCode: exitCodeOf(error), message: messageOf(error) } satisfies Answer),
       );

@@ -20,7 +20,7 @@ const JOB = {
   manifest: 'manifest.json',
 };
 
-/** `sent` counts the portions that went to other threads. They are given the time to start. */
+/** `sent` counts the batches that went to other threads. They are given the time to start. */
 async function run(folder, workers, workersFrom = 1) {
   const sent = vi.spyOn(Thread.prototype, 'convert');
   const asked = vi.spyOn(Thread.prototype, 'load', 'get');
@@ -37,9 +37,9 @@ async function run(folder, workers, workersFrom = 1) {
       },
     }));
   const { summary } = await attempt(job, { workers, workersFrom });
-  const portions = sent.mock.calls.length;
+  const batches = sent.mock.calls.length;
   vi.restoreAllMocks();
-  return { sent: portions, summary: { ...summary, started: '', seconds: 0 } };
+  return { sent: batches, summary: { ...summary, started: '', seconds: 0 } };
 }
 
 const site = (job, data = DATA) => new Folder({ 'in.fdt': STAFF_FDT, 'in.dat': data, 'job.yaml': job });
