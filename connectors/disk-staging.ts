@@ -2,6 +2,7 @@
 import { renameSync } from 'node:fs';
 import { type FileHandle, link, mkdir, open, realpath, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import pLimit from 'p-limit';
 import { EnvironmentError } from '../adabas/errors.js';
 import type { StagedFile, StageOptions } from './connector.js';
 import { diskError, unless } from './disk-errors.js';
@@ -54,9 +55,13 @@ export async function folderFor(location: string): Promise<() => Promise<void>> 
 /** The disk catches up while the job runs, so that little is left to wait for at the end. */
 const SYNC_EVERY = 32 * 1024 * 1024;
 
+/** Node has four threads for all files, and those that wait for the disk would keep reads and writes waiting too. */
+const inTurn = pLimit(1);
+
 class DiskFile {
   private unsynced = 0;
-  private syncing?: Promise<void>;
+  private syncing = Promise.resolve();
+  private syncDue = false;
   private published = false;
   /** What is known of an earlier file: that it has a second name, that it must be moved to that, or that there is none. */
   private earlier?: 'kept' | 'to move' | 'none';
@@ -90,10 +95,14 @@ class DiskFile {
     // After a short write, the next one says why.
     if (bytesWritten < size) await this.handle.appendFile(Buffer.concat(pieces).subarray(bytesWritten));
     this.unsynced += size;
-    if (this.unsynced < SYNC_EVERY) return;
-    this.unsynced = 0;
+    if (this.unsynced < SYNC_EVERY || this.syncDue) return;
+    this.syncDue = true;
+    // A failure is told only once, so it must not be lost.
     await this.syncing;
-    this.syncing = this.handle.datasync();
+    this.syncing = inTurn(() => {
+      this.unsynced = 0;
+      return this.handle.datasync().finally(() => (this.syncDue = false));
+    });
     this.syncing.catch(() => undefined);
   }
 

@@ -4,7 +4,7 @@ import { digitsOfInteger, digitsOfPacked, digitsOfZoned, readBinary, writeAligne
 import { held } from './memory';
 import { Op } from './op';
 import { bytes, frameOf, numberOf, ROW_SIZE, rowAt, translated } from './rows';
-import { isMinus } from './values';
+import { isMinus, ZONED_MINUS } from './values';
 
 const QUOTE: u8 = 0x22;
 
@@ -106,28 +106,39 @@ enum Form {
 }
 
 export function packedColumn(op: Op, first: usize, last: usize): u64 {
-  return inline.always(numberColumn(Form.Packed, op, first, last));
+  return inline.always(numberColumn(Form.Packed, false, op, first, last));
+}
+
+export function wholePackedColumn(op: Op, first: usize, last: usize): u64 {
+  return inline.always(numberColumn(Form.Packed, true, op, first, last));
 }
 
 export function zonedColumn(op: Op, first: usize, last: usize): u64 {
-  return inline.always(numberColumn(Form.Zoned, op, first, last));
+  return inline.always(numberColumn(Form.Zoned, false, op, first, last));
 }
 
 export function binaryColumn(op: Op, first: usize, last: usize): u64 {
-  return inline.always(numberColumn(Form.Binary, op, first, last));
+  return inline.always(numberColumn(Form.Binary, false, op, first, last));
 }
 
-/** Usual numbers have up to 15 digits. */
-function numberColumn(form: Form, op: Op, first: usize, last: usize): u64 {
+/** By its last byte, a 1 for a negative packed number; and then the same for a zoned one. */
+const NEGATIVE = memory.data(512);
+for (let byte = 0; byte < 256; byte++) {
+  store<bool>(NEGATIVE + byte, isMinus(byte & 15));
+  store<u8>(NEGATIVE + byte, u8((ZONED_MINUS >> (byte >> 4)) & 1), 256);
+}
+
+/** Usual numbers have up to 15 digits. `whole` ones have no decimals, no quotes and no null for zero. */
+function numberColumn(form: Form, whole: bool, op: Op, first: usize, last: usize): u64 {
   const before = v128.load(op.before);
   const length = op.beforeLength;
   const place = frameOf(0, op.level);
   const slot = op.slot;
-  const scale = op.scale;
-  const quoted = op.quoted;
+  const scale = whole ? 0 : op.scale;
+  const quoted = whole ? 0 : op.quoted;
   const little = op.little !== 0;
   const signedLength = op.signedLength;
-  const emptyIsNull = op.emptyIsNull;
+  const emptyIsNull = whole ? 0 : op.emptyIsNull;
   const input = bytes;
   const fifteens = held(i8x16.splat(15));
   const zeros = held(i8x16.splat(0x30));
@@ -149,11 +160,10 @@ function numberColumn(form: Form, op: Op, first: usize, last: usize): u64 {
       negative = i32(signed < 0);
       digits = inline.always(digitsOfInteger(size));
     } else if (form === Form.Packed) {
-      negative = i32(isMinus(load<u8>(value + stored - 1) & 15));
+      negative = load<u8>(load<u8>(value + stored - 1), NEGATIVE);
       digits = v128.and(inline.always(digitsOfPacked(value, stored)), fifteens);
     } else {
-      // The zone is B or D, or 7 in ASCII.
-      negative = (0x2880 >> (i32(load<u8>(value + stored - 1)) >> 4)) & 1;
+      negative = load<u8>(load<u8>(value + stored - 1), NEGATIVE + 256);
       digits = v128.and(inline.always(digitsOfZoned(value, stored)), fifteens);
     }
     if (emptyIsNull) unusual |= u64(!v128.any_true(digits));

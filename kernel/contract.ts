@@ -33,6 +33,9 @@ export enum MoveKind {
   Binary,
 }
 
+/** The longest field that `moveUsual` of moves.ts takes. */
+export const LONGEST_USUAL_MOVE = 32;
+
 /** Bytes left free before each built record: room for a length and an ISN, so that a batch can be framed where it lies. */
 export const GAP = 8;
 

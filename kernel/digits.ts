@@ -6,8 +6,8 @@ const SHIFTS = memory.data<i8>([
   7, 8, 9, 10, 11, 12, 13, 14, 15, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1,
 ]);
 
-function leftBy(vector: v128, lanes: i32): v128 {
-  return i8x16.swizzle(vector, v128.load(SHIFTS + 24 + lanes));
+export function leftBy(vector: v128, lanes: i32): v128 {
+  return i8x16.swizzle(vector, v128.load(24 + lanes, SHIFTS));
 }
 
 /** Of up to 8 bytes. */
@@ -41,7 +41,7 @@ export function writeAligned(text: v128, zeros: v128, negative: i32, scale: i32,
   const leading = ctz(~i8x16.bitmask(i8x16.eq(text, zeros)));
   const point = 16 - scale;
   const from = min(leading, point - 1);
-  store<u8>(at, 0x22);
+  if (quoted) store<u8>(at, 0x22);
   store<u8>((at += quoted), 0x2d);
   at += negative & ~(leading >> 4);
   v128.store(at, leftBy(text, from));
@@ -51,7 +51,7 @@ export function writeAligned(text: v128, zeros: v128, negative: i32, scale: i32,
     v128.store(at, leftBy(text, point), 1);
     at += 1 + scale;
   }
-  store<u8>(at, 0x22);
+  if (quoted) store<u8>(at, 0x22);
   return at + quoted;
 }
 

@@ -1,7 +1,7 @@
 // Reads one field of each lane. A value's pair is then complete; that of an MU or PE has its count.
 import { AT, END, FRAME, giveUp, setPair, SKIP } from './lanes';
 import { held } from './memory';
-import { isSound, Step } from './step';
+import { hasShortPacked, isShortPacked, isSound, Step } from './step';
 import { PAIR, SINGLE } from './walk';
 
 const NULL = -1;
@@ -156,15 +156,24 @@ export function readLists(step: Step, slot: usize, lane: usize, last: usize, ind
 /** Gives up the lanes whose value is no number. */
 export function checkValues(step: Step, slot: usize, lane: usize, last: usize): void {
   const input = bytes;
+  const full = step.full;
+  const short = hasShortPacked(step);
   for (; lane < last; lane += 4) {
     const pair = load<usize>(lane, FRAME) + slot;
-    if (!inline.always(isSound(step, input + load<i32>(pair), max(load<i32>(pair, 4), 0)))) giveUp(lane);
+    const value = input + load<i32>(pair);
+    const length = load<i32>(pair, 4);
+    if (short) {
+      if (!inline.always(isShortPacked(value, length, full))) giveUp(lane);
+    } else if (!inline.always(isSound(step, value, length))) giveUp(lane);
   }
 }
 
 /** Answers the first pair whose value is no number, or `last`. */
 export function firstUnsound(step: Step, pair: usize, last: usize): usize {
   const input = bytes;
-  while (pair < last && inline.always(isSound(step, input + load<i32>(pair), max(load<i32>(pair, 4), 0)))) pair += PAIR;
+  const full = step.full;
+  if (hasShortPacked(step))
+    while (pair < last && inline.always(isShortPacked(input + load<i32>(pair), load<i32>(pair, 4), full))) pair += PAIR;
+  else while (pair < last && inline.always(isSound(step, input + load<i32>(pair), load<i32>(pair, 4)))) pair += PAIR;
   return pair;
 }

@@ -2,6 +2,7 @@
 export { build, setBuild } from './build';
 export { setInput } from './fields';
 export { firstFree, reach } from './memory';
+export { setMoves } from './moves';
 export { room, setBytes } from './rows';
 export { scan } from './scan';
 export { snappy } from './snappy';
@@ -18,8 +19,10 @@ export {
   longTextColumn,
   packedColumn,
   shortTextColumn,
+  wholePackedColumn,
   zonedColumn,
 } from './columns';
 export { checkValues, firstUnsound, readEach, readFours, readLists } from './fields';
+export { moveUsual } from './moves';
 export { beginOccurrences, dropLoneEmpties, nextOccurrences } from './scan';
 export { appendRows, fillTile } from './write';

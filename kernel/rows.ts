@@ -23,6 +23,8 @@ export class Row extends Text {
   valueNumber: i32;
   /** Where the value at hand begins. */
   mark: usize;
+  /** So that a row is three vectors. */
+  unused: i32;
 }
 
 export const ROW_SIZE: usize = offsetof<Row>();

@@ -13,9 +13,9 @@ export class Step extends Emptiness {
   length: i32;
   /** Decompressed, the bytes of that length. */
   prefix: i32;
-  /** The longest value, and the bits that the first byte of one that long cannot have. */
   longest: i32;
-  unused: i32;
+  /** The length at which a packed value has a half-byte more than its field has digits; else 0. */
+  full: i32;
   check: i32;
   /** The length of the field when it is not stored: 0, or NULL. */
   absent: i32;
@@ -28,23 +28,30 @@ export const STEP_SIZE = i32(offsetof<Step>());
 const PACKED = 1;
 const EBCDIC_ZONED = 2;
 
-/** Of at most 8 bytes. The last half-byte, and no other, must be above 9. */
-function isShortPacked(step: Step, at: usize, length: i32): bool {
-  const word = load<u64>(at);
-  const aboveNine = (word >>> 3) & ((word >>> 2) | (word >>> 1)) & 0x1111_1111_1111_1111;
-  const tooLong = select<i32>(i32(word) & step.unused, 0, length === step.longest);
-  return select<u64>(((aboveNine << u64(64 - length * 8)) ^ (1 << 56)) | u64(tooLong), 0, length) === 0;
+/** Whether all its values are for `isShortPacked`. */
+export function hasShortPacked(step: Step): bool {
+  return step.check === PACKED && step.longest <= 8;
 }
 
-/** Whether a packed or zoned number that is no longer than its field is sound. */
+/**
+ * Of 0 to 8 bytes, or NULL. The last half-byte, and no other, must be above 9. A value of the length `full` must leave its
+ * first half-byte unused.
+ */
+export function isShortPacked(at: usize, length: i32, full: i32): bool {
+  const word = load<u64>(at);
+  const aboveNine = (word >>> 3) & ((word >>> 2) | (word >>> 1)) & (u64.MAX_VALUE / 15);
+  const wrong = ((aboveNine << u64(u32(-length << 3))) ^ (1 << 56)) | select<u64>(word & 0xf0, 0, length === full);
+  return select<u64>(wrong, 0, length > 0) === 0;
+}
+
+/** Whether any packed or zoned number that is no longer than its field is sound. */
 export function isSound(step: Step, at: usize, length: i32): bool {
-  if (step.check === PACKED && length <= 8) return inline.always(isShortPacked(step, at, length));
-  if (length === 0) return true;
+  if (length <= 0) return true;
   const bytes = v128.load(at);
   if (step.check === PACKED) {
     const high = i8x16.bitmask(i8x16.gt_u(bytes, i8x16.splat(i8(0x9f))));
     const low = i8x16.bitmask(i8x16.gt_u(v128.and(bytes, i8x16.splat(0x0f)), i8x16.splat(9)));
-    const tooLong = length === step.longest && (load<u8>(at) & step.unused) !== 0;
+    const tooLong = length === step.full && load<u8>(at) > 0x0f;
     return ((high | (low ^ (1 << (length - 1)))) & lanes(length)) === 0 && !tooLong;
   }
   const ebcdic = step.check === EBCDIC_ZONED;

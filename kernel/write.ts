@@ -12,12 +12,14 @@ import {
   packedColumn,
   shortTextColumn,
   SMALL,
+  wholePackedColumn,
   zonedColumn,
 } from './columns';
 import { OpKind } from './contract';
 import { digitsOfInteger, writeAligned } from './digits';
+import { held } from './memory';
 import { Calendar, Op, OP_SIZE } from './op';
-import { allocate, beginHeap, frameOf, mainAlphabet, numberOf, room, Row, ROW_SIZE, rowAt, Text } from './rows';
+import { allocate, beginHeap, frameOf, mainAlphabet, numberOf, room, ROW_SIZE, rowAt, Text } from './rows';
 
 /** Rows, with their values and their text, that fit the processor's first cache. A bit for each must fit a word. */
 const TILE: usize = 64;
@@ -74,19 +76,14 @@ export function write(ops: usize, count: i32, frames: usize, records: i32): void
   for (let record = 0; record < records;) {
     let row = ROWS;
     for (let line = lines; row < ROWS + TILE_SIZE && record < records; row += ROW_SIZE, line += stride, record++) {
-      const own = newRow(row, line);
+      const own = rowAt(row);
+      own.begin = own.at = line;
+      own.limit = line + spare;
       own.recordFrame = index + (load<i32>(frames + (record << 2)) << 2);
       own.record = record;
     }
     run(ops, ops + count * OP_SIZE, ROWS, row);
   }
-}
-
-function newRow(address: usize, line: usize): Row {
-  const row = rowAt(address);
-  row.begin = row.at = line;
-  row.limit = line + spare;
-  return row;
 }
 
 /** Takes the rows from `first` to `last` through the ops from `next` to `end`. */
@@ -113,7 +110,8 @@ function usualValues(op: Op, first: usize, last: usize): u64 {
   if (kind === OpKind.Text && op.alphabet === mainAlphabet)
     return op.width <= 16 ? shortTextColumn(op, first, last) : longTextColumn(op, first, last);
   if (op.calendar === Calendar.None && op.scale <= 15) {
-    if (kind === OpKind.Packed) return packedColumn(op, first, last);
+    if (kind === OpKind.Packed)
+      return op.scale | op.quoted | op.emptyIsNull ? packedColumn(op, first, last) : wholePackedColumn(op, first, last);
     if (kind === OpKind.Zoned) return zonedColumn(op, first, last);
     if (kind === OpKind.Binary) return binaryColumn(op, first, last);
   }
@@ -142,18 +140,27 @@ function loop(op: Op, first: usize, last: usize): void {
 /** Answers where the new rows end. */
 export function fillTile(op: Op, parent: usize, position: i32, last: usize, row: usize): usize {
   const full = row + TILE_SIZE;
-  let line = lines + ((row - ROWS) / ROW_SIZE) * stride;
+  const line = lines + ((row - ROWS) / ROW_SIZE) * stride;
+  const place = frameOf(0, op.level);
+  // A row is three vectors, for its text, its frames and its numbers. These mark the lanes of the loop's level.
+  const own = held(i32x4(0, -i32(op.inner === 1), -i32(op.inner === 2), 0));
+  const ownNumber = held(i32x4(-i32(op.inner === 1), -i32(op.inner === 2), 0, 0));
+  const nextText = held(i32x4(i32(stride), i32(stride), i32(stride), 0));
+  const nextFrame = held(v128.and(i32x4.splat(i32(op.size)), own));
+  let text = i32x4(i32(line), i32(line), i32(line + spare), 0);
   for (; parent < last; parent += ROW_SIZE, position = 0) {
-    const pair = load<usize>(frameOf(parent, op.level)) + op.slot;
+    const pair = load<usize>(parent + place) + op.slot;
     const count = max(load<i32>(pair, 4), op.outer);
-    let frame = index + (load<i32>(pair) << 2) + usize(position) * op.size;
-    for (; position < count && row < full; row += ROW_SIZE, line += stride, frame += op.size) {
-      const own = newRow(row, line);
-      own.link = parent;
-      v128.store(frameOf(row, 0), v128.load(frameOf(parent, 0)));
-      own.occurrenceNumber = rowAt(parent).occurrenceNumber;
-      store<usize>(frameOf(row, op.inner), frame);
-      store<i32>(numberOf(row, op.inner), ++position);
+    const frame = index + (load<i32>(pair) << 2) + usize(position) * op.size;
+    let frames = v128.bitselect(i32x4.splat(i32(frame)), v128.load(parent, 16), own);
+    let numbers = v128.bitselect(i32x4.splat(position), v128.load(parent, 32), ownNumber);
+    text = i32x4.replace_lane(text, 3, i32(parent));
+    for (; position < count && row < full; position++, row += ROW_SIZE) {
+      v128.store(row, text);
+      v128.store(row, frames, 16);
+      v128.store(row, (numbers = i32x4.sub(numbers, ownNumber)), 32);
+      text = i32x4.add(text, nextText);
+      frames = i32x4.add(frames, nextFrame);
     }
     if (position < count) break;
   }
@@ -180,30 +187,32 @@ function adjustTile(op: Op, first: usize, last: usize): void {
 }
 
 function endRows(op: Op, first: usize, last: usize): void {
-  fixedColumn(op, first, last);
   const file: usize = op.file === 0 ? 0 : files + (op.file - 1) * offsetof<Text>();
   if (file !== 0) changetype<Text>(file).link += (last - first) / ROW_SIZE;
-  while ((first = appendRows(file, first, last)) < last) {
+  while ((first = appendRows(op, file, first, last)) < last) {
     const row = rowAt(first);
-    room(changetype<Text>(file !== 0 ? file : row.link), row.at - row.begin);
+    room(changetype<Text>(file !== 0 ? file : row.link), row.at - row.begin + op.beforeLength);
   }
 }
 
 /** Stops at a row for which there is no room. */
-export function appendRows(file: usize, first: usize, last: usize): usize {
+export function appendRows(op: Op, file: usize, first: usize, last: usize): usize {
+  const before = v128.load(op.before);
+  const length = op.beforeLength;
   for (; first < last; first += ROW_SIZE) {
     const row = rowAt(first);
     const owner = changetype<Text>(select(file, row.link, file));
     let from = row.begin;
     let to = owner.at;
     const end = to + row.at - from;
-    if (end > owner.limit) break;
+    if (end + length > owner.limit) break;
     do {
       v128.store(to, v128.load(from));
       v128.store(to, v128.load(from, 16), 16);
       from += 32;
     } while ((to += 32) < end);
-    owner.at = end;
+    v128.store(end, before);
+    owner.at = end + length;
   }
   return first;
 }

@@ -76,9 +76,9 @@ export class Run {
 
       const read = await feed.run(async (at, encoded) => {
         this.count(encoded.tally, plan.outputs[at].to);
-        await sinks[at].write(encoded);
         const fresh = this.rejects.admit(encoded.tally);
         if (fresh.length > 0) await rejectFile?.write(this.rejects.lines(fresh), fresh.length);
+        await sinks[at].write(encoded);
       }, signal);
       await Promise.all([...sinks.map((sink) => sink.close()), rejectFile?.close()]);
       sinks.forEach(({ counts }, at) => checkBalance({ ...counts, read }, plan.outputs[at]));

@@ -68,6 +68,11 @@ export interface Batch {
   readonly tally: Tally;
 }
 
+/** The memory that a batch has as it comes from the input. */
+export function arraysOf({ bytes, starts, ends, isns, numbers, routes, rows, source }: Batch): ArrayBufferView[] {
+  return [bytes, starts, ends, isns, numbers, routes, rows, source.starts, source.ends, source.offsets, source.files];
+}
+
 export function newTally(): Tally {
   return { read: 0, added: 0, filtered: 0, rejected: 0, rejects: [], notes: [] };
 }
@@ -194,8 +199,9 @@ export function select(batch: Batch, positions: ArrayLike<number>): Batch {
 /** Moves the cursor to a record of a batch that has its values. */
 export function point(cursor: Cursor, batch: Batch, record: number): Cursor {
   if (!batch.values) throw new Error('The batch has not been decompressed.');
-  cursor.bytes = batch.bytes;
-  cursor.slots = batch.values.slots;
+  // Storing an object costs more than comparing it.
+  if (cursor.bytes !== batch.bytes) cursor.bytes = batch.bytes;
+  if (cursor.slots !== batch.values.slots) cursor.slots = batch.values.slots;
   cursor.frame = batch.values.frames[record];
   cursor.isn = batch.isns[record];
   cursor.number = batch.numbers[record];

@@ -31,6 +31,8 @@ export class FrameWriter {
   private readonly sink = new ByteSink(1 << 16);
   /** The records of the block that is being filled. */
   private readonly block = new ByteSink();
+  /** What `writeInPlace` has written. It precedes all in the sink. */
+  private framed?: Buffer;
   private readonly prefix?: Prefix;
   /** The most bytes of one physical record, without its prefix. */
   private readonly room: number;
@@ -69,16 +71,19 @@ export class FrameWriter {
    * and writes nothing, unless they lie so and each gets a length of four bytes and an ISN.
    */
   writeInPlace(bytes: Buffer, starts: Int32Array, ends: Int32Array, isns: Uint32Array, littleIsns: boolean): boolean {
-    const { prefix, sink, room } = this;
+    const { prefix, room } = this;
     const { framing, header, spanned } = this.options;
-    if (!prefix || (framing !== 'e4' && framing !== 'rdw') || header || spanned) return false;
+    if (!prefix || (framing !== 'e4' && framing !== 'rdw') || header || spanned || this.sink.at > 0 || this.framed)
+      return false;
     let end = 0;
     for (let record = 0; record < starts.length; end = ends[record++])
       if (starts[record] !== end + 2 * WORD || ends[record] - starts[record] + WORD > room) return false;
-    sink.put(bytes, 0, end);
-    const view = new DataView(sink.bytes.buffer, sink.bytes.byteOffset + sink.at - end);
+    this.framed = Buffer.allocUnsafeSlow(end);
+    bytes.copy(this.framed, 0, 0, end);
+    const view = new DataView(this.framed.buffer);
     for (let record = 0; record < starts.length; record++) {
-      const [at, length] = [starts[record] - 2 * WORD, ends[record] - starts[record] + WORD];
+      const at = starts[record] - 2 * WORD;
+      const length = ends[record] - at - WORD;
       view.setUint32(at, framing === 'rdw' ? (length + WORD) * 0x1_0000 : length, prefix.little);
       view.setUint32(at + WORD, isns[record], littleIsns);
     }
@@ -114,7 +119,10 @@ export class FrameWriter {
   /** What is ready. An unfinished block waits for more records, unless these are the last. */
   take(last = false): Buffer {
     if (last) this.endBlock();
-    return this.sink.take();
+    const { framed, sink } = this;
+    this.framed = undefined;
+    if (!framed) return sink.take();
+    return sink.at === 0 ? framed : Buffer.concat([framed, sink.take()]);
   }
 
   private withHeaders(record: Buffer): void {

@@ -24,7 +24,7 @@ export class Span {
   length = NULL;
 
   set(bytes: Buffer, start: number, length: number): this {
-    this.bytes = bytes;
+    if (this.bytes !== bytes) this.bytes = bytes;
     this.start = start;
     this.length = length;
     return this;

@@ -2,6 +2,7 @@
 // room for, so it never waits for a thread to start.
 import { addAbortListener } from 'node:events';
 import { availableParallelism } from 'node:os';
+import type { InputOptions } from '../../stages/input-options.js';
 import { flow, type Take } from '../flow.js';
 import { allSteps, type Plan } from '../plan.js';
 import { Source } from '../source.js';
@@ -28,11 +29,17 @@ export function oneThreadReason(plan: Plan): string | undefined {
   return sizeOfSeen(plan.seen) > MOST_SEEN ? 'its key lists or its first records are large' : undefined;
 }
 
+/** What has been detected of an unload, a thread need not try out again. */
+function settledInput({ job, input: { reading } }: Plan): InputOptions {
+  if (reading.kind !== 'compressed' || reading.replay) return job.input;
+  return { ...job.input, kind: reading.kind, framing: reading.framing, unload_layout: reading.unloadLayout };
+}
+
 /** As `flow`, on as many threads as the job allows and its input is worth. */
 export async function convertAll(plan: Plan, source: Source, take: Take, signal?: AbortSignal): Promise<number> {
   const { job, seen } = plan;
   const { general, workers = Math.min(availableParallelism(), USUAL_MOST), workersFrom = WORKERS_FROM } = plan.options;
-  const { text, input } = job;
+  const { text } = job;
   const size = source.size;
   if (!text || (size ?? Infinity) < workersFrom || oneThreadReason(plan)) return flow(plan, source, take, signal);
 
@@ -46,7 +53,8 @@ export async function convertAll(plan: Plan, source: Source, take: Take, signal?
       read += batch.tally.read;
       bytes += batch.bytes.length;
       if ((size ?? bytes) >= workersFrom)
-        while (threads.length < workers - 1) threads.push(new Thread({ text, input, seen, general }));
+        while (threads.length < workers - 1)
+          threads.push(new Thread({ text, input: settledInput(plan), seen, general }));
       for (const { failure } of threads) if (failure) throw failure;
       // A failure of the input keeps its class only on this thread.
       const free = batch.tally.failure ? undefined : threads.find(({ load }) => load < AHEAD);

@@ -1,5 +1,5 @@
 import { BatchTransform } from '../../stages/batch-transform.js';
-import type { Batch } from '../../stages/batch.js';
+import { arraysOf, type Batch } from '../../stages/batch.js';
 
 import type { Step } from '../chain.js';
 import { share } from '../fan-out.js';
@@ -17,7 +17,7 @@ export function converter(plan: Plan): (batch: Batch) => Promise<Results> {
     for (const [at, { bit, steps }] of plan.outputs.entries())
       results.push(await encoders[at].apply(await through(steps, share(shared, bit, at === 0))));
     // A reject still refers to its record.
-    if (results.every(({ tally }) => tally.rejects.length === 0)) release([batch.bytes]);
+    if (results.every(({ tally }) => tally.rejects.length === 0)) release(arraysOf(batch));
     return results;
   };
 }

@@ -1,6 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { JobText } from '../../config/job.js';
-import { type Batch, plainTally, type Tally } from '../../stages/batch.js';
+import { arraysOf, type Batch, plainTally, type Tally } from '../../stages/batch.js';
 import type { Encoded } from '../../stages/formats/format.js';
 import type { InputOptions } from '../../stages/input-options.js';
 import { wholeBuffers } from '../release.js';
@@ -25,21 +25,7 @@ export function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer
 }
 
 export function sendBatch(port: Pick<MessagePort, 'postMessage'>, batch: Batch): void {
-  const { bytes, starts, ends, isns, numbers, routes, rows, source } = batch;
-  const arrays = [
-    bytes,
-    starts,
-    ends,
-    isns,
-    numbers,
-    routes,
-    rows,
-    source.starts,
-    source.ends,
-    source.offsets,
-    source.files,
-  ];
-  port.postMessage({ ...batch, tally: plainTally(batch.tally) }, wholeBuffers(arrays));
+  port.postMessage({ ...batch, tally: plainTally(batch.tally) }, wholeBuffers(arraysOf(batch)));
 }
 
 export function receivedBatch(batch: Batch): Batch {

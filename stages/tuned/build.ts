@@ -1,19 +1,40 @@
 // Hands a batch to kernel/build.ts.
 import { ByteSink } from '../../adabas/byte-sink.js';
 import { Fault } from '../../adabas/fault.js';
-import { type Field, fixedLength, isOpaque, isText, type Item, prefixSize } from '../../adabas/fdt.js';
+import { type Field, type FieldItem, fixedLength, isOpaque, isText, type Item, prefixSize } from '../../adabas/fdt.js';
 import { isLittleEndian, isPacked, type Layout } from '../../adabas/layout.js';
 import { Shape } from '../../adabas/records/scanner.js';
 import { NULL, ValueIndex } from '../../adabas/records/value-index.js';
 import type { Leeway } from '../../adabas/values/leeway.js';
 import { type Mover, moverFor, nullMover, translation } from '../../adabas/values/movers.js';
-import { MoveKind, SPECIAL } from '../../kernel/contract.js';
+import { LONGEST_USUAL_MOVE, MoveKind, SPECIAL } from '../../kernel/contract.js';
 import type { Batch } from '../batch.js';
 import { Kernel, LARGEST_BATCH } from './kernel.js';
 import { pack, type Struct } from './structs.js';
 
-const STEP = ['shape', 'members', 'kind', 'size', 'prefix', 'indicator', 'filler', 'swap', 'zerosFirst'] as const;
+const STEP = [
+  'shape',
+  'members',
+  'kind',
+  'size',
+  'prefix',
+  'indicator',
+  'filler',
+  'swap',
+  'zerosFirst',
+  'run',
+  'longest',
+] as const;
 type BuildStep = Struct<(typeof STEP)[number]> & { field?: Field };
+
+const USUAL_SIZES: Record<MoveKind, number> = {
+  [MoveKind.General]: 0,
+  [MoveKind.Text]: LONGEST_USUAL_MOVE,
+  [MoveKind.Packed]: 15,
+  [MoveKind.Zoned]: 15,
+  [MoveKind.Unpack]: 15,
+  [MoveKind.Binary]: 8,
+};
 
 export interface Built {
   readonly bytes: Buffer;
@@ -50,7 +71,7 @@ export function tunedBuild(
   if (!kernel) return undefined;
 
   const table = translation(from.platform.codepage, to.platform.codepage);
-  const steps = from.fdt.items.flatMap((item) => stepsOf(item, from, to, Boolean(table)));
+  const steps = stepsOf(from.fdt.items, from, to, Boolean(table));
   const packed = pack(STEP, steps);
   const address = kernel.put(packed);
   steps.forEach(({ field }, position) => {
@@ -75,15 +96,8 @@ export function tunedBuild(
     const text = translate?.(input, bytes.length) ?? input;
     const room = values.slots.byteLength;
     const [index, frames, ends] = [kernel.reserve(room), kernel.put(values.frames), kernel.reserve(count * 4)];
-    kernel.exports.setBuild(
-      input,
-      text,
-      kernel.put(values.slots),
-      index,
-      room,
-      to.counts,
-      Number(to.platform.byteOrder === 'little'),
-    );
+    kernel.exports.setBuild(kernel.put(values.slots), index, room, to.counts);
+    kernel.exports.setMoves(input, text, kernel.top, Number(to.platform.byteOrder === 'little'));
     const size = kernel.exports.build(address, from.fdt.items.length, count, frames, ends, kernel.top);
     return {
       bytes: kernel[fleeting ? 'bytes' : 'copyOfBytes'](kernel.top, kernel.numbers(ends, count).at(-1) ?? 0),
@@ -94,28 +108,44 @@ export function tunedBuild(
   };
 }
 
-function stepsOf(item: Item, from: Layout, to: Layout, translatable: boolean): BuildStep[] {
-  if (item.kind === 'periodic') {
-    const members = item.members.flatMap((member) => stepsOf(member, from, to, translatable));
-    return [{ shape: Shape.Periodic, members: members.length }, ...members];
+function stepsOf(items: readonly Item[], from: Layout, to: Layout, translatable: boolean): BuildStep[] {
+  const steps = items.map((item): BuildStep[] => {
+    if (item.kind === 'field') return [stepOf(item, from, to, translatable)];
+    return [{ shape: Shape.Periodic, members: item.members.length }, ...stepsOf(item.members, from, to, translatable)];
+  });
+  let following = 0;
+  for (const [step] of steps.toReversed()) {
+    const single = step.shape === Shape.Single;
+    step.run = step.longest ? 1 + (single ? following : 0) : 0;
+    following = single ? step.run : 0;
   }
-  const { field } = item;
+  return steps.flat();
+}
+
+function stepOf({ field, multiple }: FieldItem, from: Layout, to: Layout, translatable: boolean): BuildStep {
+  const kind = kindOf(field, from, to, translatable);
   const { codepage } = to.platform;
   const little = isLittleEndian(field, to.platform);
   const fillers = { A: codepage.blank[0], P: codepage.ebcdic ? 0xf : 0xc, U: codepage.ebcdic ? 0xf0 : 0x30 };
-  return [
-    {
-      field,
-      shape: item.multiple ? Shape.Multiple : Shape.Single,
-      kind: kindOf(field, from, to, translatable),
-      size: fixedLength(field) || Number(!isText(field) || !field.options.has('NB')),
-      prefix: prefixSize(field),
-      indicator: to.nullIndicators && field.options.has('NC') ? 2 : 0,
-      filler: fillers[field.format as keyof typeof fillers],
-      swap: little !== isLittleEndian(field, from.platform),
-      zerosFirst: little === (field.format === 'G'),
-    },
-  ];
+  return {
+    field,
+    shape: multiple ? Shape.Multiple : Shape.Single,
+    kind,
+    size: fixedLength(field) || Number(!isText(field) || !field.options.has('NB')),
+    prefix: prefixSize(field),
+    indicator: to.nullIndicators && field.options.has('NC') ? 2 : 0,
+    filler: fillers[field.format as keyof typeof fillers],
+    swap: little !== isLittleEndian(field, from.platform),
+    zerosFirst: little === (field.format === 'G'),
+    longest: usualLength(field, kind),
+  };
+}
+
+/** The longest stored value that the kernel's `moveUsual` takes; 0 if the field is not for it. */
+function usualLength(field: Field, kind: MoveKind): number {
+  const size = field.format === 'G' ? 0 : fixedLength(field);
+  if (size === 0 || size > USUAL_SIZES[kind]) return 0;
+  return kind === MoveKind.Unpack ? (size >> 1) + 1 : size;
 }
 
 function kindOf(field: Field, from: Layout, to: Layout, translatable: boolean): MoveKind {

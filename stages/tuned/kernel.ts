@@ -22,15 +22,8 @@ interface Exports {
   setBytes(input: number, translation: number, alphabet: number): void;
   beginWrite(slots: number, files: number, nulls: number, usual: number, heap: number): void;
   room(text: number, size: number): number;
-  setBuild(
-    input: number,
-    translation: number,
-    slots: number,
-    index: number,
-    room: number,
-    counts: number,
-    little: number,
-  ): void;
+  setMoves(input: number, translation: number, output: number, little: number): void;
+  setBuild(slots: number, index: number, room: number, counts: number): void;
   build(steps: number, items: number, records: number, frames: number, ends: number, output: number): number;
   setKeys(from: number, records: number): void;
   snappy(input: number, length: number, output: number): number;
@@ -40,7 +33,7 @@ interface Exports {
 /** The arguments of `general` in kernel/cell.ts. */
 type General = (op: number, row: number, record: number, start: number, length: number) => void;
 
-/** Of `move` in kernel/build.ts. */
+/** Of `move` in kernel/moves.ts. */
 type Move = (step: number, start: number, length: number, at: number) => number;
 
 declare const WebAssembly:
@@ -75,7 +68,7 @@ export class Kernel {
     }
     try {
       return module
-        ? new Kernel(new WebAssembly.Instance(module, { cell: { general }, build: { move } }).exports)
+        ? new Kernel(new WebAssembly.Instance(module, { cell: { general }, moves: { move } }).exports)
         : undefined;
     } catch (error) {
       if (error instanceof RangeError) return undefined;

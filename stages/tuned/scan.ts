@@ -19,7 +19,7 @@ const STEP = [
   'length',
   'prefix',
   'longest',
-  'unused',
+  'full',
   'check',
   'absent',
   'skippable',
@@ -81,7 +81,7 @@ function stepsOf(item: Item, layout: Layout): Struct<(typeof STEP)[number]>[] {
       prefix: step.prefix,
       longest,
       // An even number of digits leaves the first half-byte unused.
-      unused: packedZoned && step.capacity % 2 === 0 ? 0xf0 : 0,
+      full: packedZoned && step.capacity % 2 === 0 ? longest : 0,
       check: step.check === Check.Zoned && !layout.platform.codepage.ebcdic ? ASCII_ZONED : step.check,
       absent: step.nullable ? NULL : 0,
       skippable: step.skippable && shape !== Shape.Periodic,

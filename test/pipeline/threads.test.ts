@@ -20,6 +20,11 @@ const JOB = {
   manifest: 'manifest.json',
 };
 
+async function* smaller(chunks, size = 1 << 18) {
+  for await (const chunk of chunks)
+    for (let at = 0; at < chunk.length; at += size) yield Buffer.from(chunk.subarray(at, at + size));
+}
+
 /** `sent` counts the batches that went to other threads. They are given the time to start. */
 async function run(folder, workers, workersFrom = 1) {
   const sent = vi.spyOn(Thread.prototype, 'convert');
@@ -30,7 +35,7 @@ async function run(folder, workers, workersFrom = 1) {
     (await inputs(pattern)).map((file) => ({
       ...file,
       async *read(...range) {
-        for await (const chunk of file.read(...range)) {
+        for await (const chunk of smaller(file.read(...range))) {
           yield chunk;
           await until(() => asked.mock.contexts.every((thread) => thread.ready || thread.failure));
         }

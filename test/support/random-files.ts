@@ -121,3 +121,5 @@ export const seeded = (numRuns) => ({
   numRuns: Number(process.env.PROPERTY_RUNS ?? numRuns),
   endOnFailure: true,
 });
+
+export const flags = (...names) => fc.record(Object.fromEntries(names.map((name) => [name, fc.boolean()])));
