@@ -27,9 +27,9 @@ export function logFor({ log, quiet }: LogFlags, terminal: Terminal, several = f
     event: (event, message) =>
       (!quiet || event === 'failed' || event === 'warning') && terminal.err(`${event}: ${printable(message)}\n`),
     started() {
-      const since = performance.now();
+      const since = Date.now();
       return columns
-        ? (progress) => terminal.err(progressLine(progress, (performance.now() - since) / 1000, columns))
+        ? (progress) => terminal.err(progressLine(progress, (Date.now() - since) / 1000, columns))
         : undefined;
     },
     ended({ summary, error }) {
@@ -60,10 +60,10 @@ function jsonLog(terminal: Terminal, quiet = false): Log {
       line(event === 'failed' ? 'error' : event === 'warning' ? 'warning' : 'info', event, { message }),
     started(job) {
       line('info', 'started', { job });
-      let last = performance.now();
+      let last = Date.now();
       return ({ bytes, totalBytes, records }) => {
-        if (performance.now() - last < JSON_PROGRESS_SECONDS * 1000) return;
-        last = performance.now();
+        if (Date.now() - last < JSON_PROGRESS_SECONDS * 1000) return;
+        last = Date.now();
         line('info', 'progress', { job, bytes, total_bytes: totalBytes, records });
       };
     },

@@ -1,4 +1,4 @@
 #!/usr/bin/env node
 import { program } from './load.js';
 
-await program.main();
+void program.main();

@@ -1,17 +1,14 @@
 // Loads the bundle with the bytecode that the build stored beside it. Compiling it anew would double a small job's time.
-import { createRequire } from 'node:module';
+// It is built as CommonJS, which Node starts sooner than an ES module.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { Script } from 'node:vm';
 import type * as Program from './program.js';
 
-// An import of a built-in module would load all that it can export.
-const require = createRequire(import.meta.url);
-const { readFileSync, writeFileSync } = require('node:fs') as typeof import('node:fs');
-const { Script } = require('node:vm') as typeof import('node:vm');
+/** scripts/bundle.js wraps the bundle in this function. Stored bytecode cannot call `import` itself. */
+type Bundle = (require: NodeJS.Require, file: string, importModule: (name: string) => unknown) => typeof Program;
 
-/** scripts/build.js wraps the bundle in this function. Stored bytecode cannot call `import` itself. */
-type Bundle = (require: NodeJS.Require, url: string, importModule: (name: string) => unknown) => typeof Program;
-
-const SOURCE = require.resolve('#program');
-const BYTECODE = SOURCE.replace(/js$/, 'bytecode');
+const SOURCE = `${__dirname}/program.js`;
+const BYTECODE = `${__dirname}/program.bytecode`;
 const source = readFileSync(SOURCE);
 
 /** V8 checks that bytecode is for its version and flags, but of the source only the length. So the source is stored first. */
@@ -26,7 +23,7 @@ function storedBytecode(): Buffer | undefined {
 
 // The bundle is ASCII.
 export const script = new Script(source.toString('latin1'), { filename: SOURCE, cachedData: storedBytecode() });
-export const program = (script.runInThisContext() as Bundle)(require, import.meta.url, (name) => import(name));
+export const program = (script.runInThisContext() as Bundle)(require, __filename, (name) => import(name));
 
 /** Of all functions that have run by now. */
 export function storeBytecode(): void {

@@ -1,3 +1,3 @@
 import { program } from './load.js';
 
-await program.serve();
+void program.serve();

@@ -2,7 +2,7 @@
 import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { program, storeBytecode } from '../dist/load.js';
+import { program, storeBytecode } from '../dist/load.cjs';
 
 const folder = mkdtempSync(join(tmpdir(), 'adaflow-build-'));
 try {

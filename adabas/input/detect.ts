@@ -8,7 +8,7 @@ import { candidates, type Known } from './candidates.js';
 import { closestOf, explainAmbiguity, explainFailure } from './explain.js';
 import type { FramedReading } from './reading.js';
 import { cutterFor, joined } from './record-source.js';
-import { SAMPLE_SIZE, type Trial, tryReading } from './trial.js';
+import { reads, SAMPLE_SIZE, type Trial, tryReading } from './trial.js';
 
 /** The first bytes of an input. */
 export interface Head {
@@ -90,11 +90,12 @@ function trialsOf(framing: Framing, head: Head, known: Known, wantMore: () => vo
   const header = framing === 'header' || (known.header ?? (first.count > 0 && isHeader(first.record(0))));
   const readings = candidates(known, framing, header);
   const shared = framing === 'fixed' || framing === 'none' || readings.length === 0 ? undefined : cutUp(readings[0]);
-  // Once a reading has no fault at all, one that has any cannot be the best.
-  let flawless = false;
-  return readings.map((reading) => {
-    const trial = tryReading(reading, shared ?? cutUp(reading), known.fdtRecords, flawless);
-    flawless ||= trial.clean > 0 && trial.clean === trial.records && !trial.damage && qualifies(trial, head, false);
+  // Once a reading has no fault at all, one that fails on a record of its data cannot be the best.
+  let witness: Buffer | undefined;
+  return readings.flatMap((reading) => {
+    if (shared && witness && !reads(reading, witness)) return [];
+    const trial = tryReading(reading, shared ?? cutUp(reading), known.fdtRecords);
+    if (trial.clean === trial.records && !trial.damage && qualifies(trial, head, false)) witness ??= trial.lastClean;
     return trial;
   });
 }

@@ -29,14 +29,26 @@ export interface Trial {
   readonly recognised: boolean;
   /** `progress` is the share of that record that was read before the fault. */
   readonly firstFault?: { fault: Fault; number: number; offset: number; record: Buffer; progress: number };
+  readonly lastClean?: Buffer;
   readonly damage?: Damage;
 }
 
-/**
- * `stated` is the number of leading records, if the job gives it. If only a `flawless` reading is of interest, the trial
- * ends at its first fault.
- */
-export function tryReading(reading: FramedReading, cut: Cut, stated?: number, flawless = false): Trial {
+/** Whether this reading finds a sound record in these bytes. */
+export function reads(reading: FramedReading, record: Buffer): boolean {
+  const contents = new Contents();
+  if (openerFor(reading)(record, 0, record.length, contents)) return false;
+  const scanner = scannerFor(reading.layout, { notes: new Notes(), truncate: true });
+  return !faultOfScan(scanner, record, contents, new ValueIndex());
+}
+
+function faultOfScan(scanner: Scanner, record: Buffer, { start, end }: Contents, index: ValueIndex): Fault | undefined {
+  index.size = 0;
+  const fault = faultOf(() => scanner.scan(record, start, end, index));
+  return fault?.code === 'lob-reference' ? undefined : fault;
+}
+
+/** `stated` is the number of leading records, if the job gives it. */
+export function tryReading(reading: FramedReading, cut: Cut, stated?: number): Trial {
   const { layout } = reading;
   const open = openerFor(reading);
   const all = Array.from({ length: Math.min(cut.count, SAMPLE_SIZE) }, (_, position) => cut.record(position));
@@ -54,14 +66,10 @@ export function tryReading(reading: FramedReading, cut: Cut, stated?: number, fl
   const counts = { records: 0, opened: 0, fitting: 0, clean: 0, bare: 0 };
   let firstFault: Trial['firstFault'];
   let mupex = false;
-  const faultIn = (scanner: Scanner, record: Buffer): Fault | undefined => {
-    index.size = 0;
-    const fault = faultOf(() => scanner.scan(record, contents.start, contents.end, index));
-    return fault?.code === 'lob-reference' ? undefined : fault;
-  };
+  let lastClean: Buffer | undefined;
+  const faultIn = (scanner: Scanner, record: Buffer) => faultOfScan(scanner, record, contents, index);
 
   all.forEach((record, position) => {
-    if (flawless && firstFault) return;
     if (position < leading.count || (preamble.length > 0 && fdtRecords?.repeats(record, preamble))) return;
     counts.records++;
     const unopened = cut.faults.get(position) ?? open(record, 0, record.length, contents);
@@ -71,7 +79,7 @@ export function tryReading(reading: FramedReading, cut: Cut, stated?: number, fl
     if (!unopened) counts.opened++;
     if (!misfit) counts.fitting++;
     if (!misfit && contents.end === record.length) counts.bare++;
-    if (!fault) counts.clean++;
+    if (!fault) [counts.clean, lastClean] = [counts.clean + 1, record];
     else
       firstFault ??= {
         fault,
@@ -95,6 +103,7 @@ export function tryReading(reading: FramedReading, cut: Cut, stated?: number, fl
     reading: learnt,
     recognised: leading.recognised,
     firstFault,
+    lastClean,
     damage: cut.count < SAMPLE_SIZE ? cut.damage : undefined,
   };
 }

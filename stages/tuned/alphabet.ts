@@ -25,11 +25,11 @@ export function alphabetOf(page: Codepage, syntax: Syntax, leaveNul: boolean): B
   for (let byte = 0; byte < 256; byte++) {
     const char = page.chars?.[byte] ?? (byte < 0x80 ? String.fromCharCode(byte) : UNASSIGNED);
     if (char === UNASSIGNED || UNLIKE_TEXT.test(char) || (leaveNul && char === '\0')) continue;
-    const entry = alphabet.subarray(256 + byte * 8);
-    entry[6] = entry.write(syntax.escape(char));
-    entry[7] = Number(syntax.needsQuotes(char));
+    const [entry, escaped, quoted] = [256 + byte * 8, syntax.escape(char), syntax.needsQuotes(char)];
+    const size = (alphabet[entry + 6] = alphabet.write(escaped, entry));
+    alphabet[entry + 7] = Number(quoted);
     // Trailing blanks are found in the translation, so only the blank itself may look like one.
-    if (entry[6] === 1 && !entry[7] && (char !== ' ' || byte === page.blank[0])) alphabet[byte] = entry[0];
+    if (size === 1 && !quoted && (char !== ' ' || byte === page.blank[0])) alphabet[byte] = alphabet[entry];
   }
   return alphabet;
 }

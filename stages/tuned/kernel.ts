@@ -38,7 +38,7 @@ type Move = (step: number, start: number, length: number, at: number) => number;
 
 declare const WebAssembly:
   | {
-      validate(code: Buffer): boolean;
+      CompileError: ErrorConstructor;
       Module: new (code: Buffer) => object;
       Instance: new (module: object, imports: object) => { exports: Exports };
     }
@@ -49,7 +49,7 @@ const MARGIN = 64;
 /** The kernel's memory never shrinks, so a batch with a large object in it takes the general path. */
 export const LARGEST_BATCH = 8 * 1024 * 1024;
 
-let module: object | null | undefined;
+let module: object | undefined;
 
 export class Kernel {
   /** The first byte that no region has. */
@@ -62,16 +62,11 @@ export class Kernel {
   /** Undefined on a processor without vector instructions, or where ulimit -v forbids the address space that it reserves. */
   static create({ general = () => 0, move = () => 0 }: { general?: General; move?: Move } = {}): Kernel | undefined {
     if (typeof WebAssembly === 'undefined') return undefined;
-    if (module === undefined) {
-      const code = readFileSync(createRequire(import.meta.url).resolve('#kernel'));
-      module = WebAssembly.validate(code) ? new WebAssembly.Module(code) : null;
-    }
     try {
-      return module
-        ? new Kernel(new WebAssembly.Instance(module, { cell: { general }, moves: { move } }).exports)
-        : undefined;
+      module ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve('#kernel')));
+      return new Kernel(new WebAssembly.Instance(module, { cell: { general }, moves: { move } }).exports);
     } catch (error) {
-      if (error instanceof RangeError) return undefined;
+      if (error instanceof RangeError || error instanceof WebAssembly.CompileError) return undefined;
       throw error;
     }
   }

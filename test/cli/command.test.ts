@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { progressLine } from '../../cli/progress.js';
 import { COMMAND, Folder } from '../support/folder.js';
@@ -40,6 +41,22 @@ test('standard input is read, and the summary goes to standard error and to a fi
   const { status, stdout, stderr } = spawnSync('node', args, { cwd: folder.path, input: STAFF_DATA, encoding: 'utf8' });
   expect([status, stdout, JSON.parse(folder.text('s.json')).read]).toEqual([0, '', 3]);
   expect(stderr).toMatch(/Detected +kind: compressed[^]*x.jsonl +3 +3 +0 +0/);
+});
+
+test('the built command finds what it loads late: a table of Japanese, gzip, a glob and Parquet', async () => {
+  const folder = new Folder({
+    'in.fdt': '1,AA,2,A',
+    'in1.gz': gzipSync(Buffer.from('0006000093fa', 'hex')),
+    'job.yaml': {
+      input: { from: 'in*.gz', fdt: 'in.fdt', codepage: 'shift_jis', kind: 'decompressed', framing: 'rdw', isn: false },
+      outputs: [{ to: 'x.csv.gz' }, { to: 'x.parquet' }],
+    },
+  });
+  expect(await folder.start('run', 'job.yaml', '--quiet').ended).toEqual({ code: 0, err: '' });
+  expect([String(gunzipSync(folder.bytes('x.csv.gz'))), folder.text('x.parquet').slice(-4)]).toEqual([
+    'AA\n日\n',
+    'PAR1',
+  ]);
 });
 
 test('the summary is written whatever the outputs are called', async () => {

@@ -35,7 +35,7 @@ test('a job on disk loads no client of a service', () => {
     { cwd: ROOT },
   );
   expect(folder.lines('x.csv')).toHaveLength(4);
-  expect(String(stdout)).toContain('package.json');
+  expect(String(stdout)).toContain('load.cjs');
   expect(String(stdout)).not.toMatch(/aws-sdk|bullmq|ioredis|[/\\]pg[/\\]/);
 });
 

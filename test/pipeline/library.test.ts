@@ -25,7 +25,7 @@ test('exports what the docs describe, and no more', () => {
 });
 
 test('the built package has the same exports, and starts from its stored bytecode', () => {
-  const code = `const [library, { script }] = [await import('adaflow'), await import('./dist/load.js')];
+  const code = `const [library, { script }] = [await import('adaflow'), await import('./dist/load.cjs')];
     console.log(JSON.stringify([Object.keys(library), script.cachedDataRejected]))`;
   const printed = execFileSync(process.execPath, ['--input-type=module', '--eval', code], { cwd: ROOT });
   expect(JSON.parse(printed)).toEqual([Object.keys(library).sort(), false]);
