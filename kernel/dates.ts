@@ -2,8 +2,8 @@
 import { writeFixed } from './numbers';
 
 /** Natural's numbers of 0001-01-01, of 9999-12-31, and of 0000-03-01: years that begin in March have their leap day last. */
-const FIRST_DAY: u64 = 365;
-const LAST_DAY: u64 = 3_652_423;
+export const FIRST_DAY: u64 = 365;
+export const LAST_DAY: u64 = 3_652_423;
 const MARCH_OF_YEAR_0: u32 = 59;
 const DAYS_IN_400_YEARS: u32 = 146_097;
 const TENTHS_A_DAY: u64 = 864_000;

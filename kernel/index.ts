@@ -3,6 +3,7 @@ export { build, setBuild } from './build';
 export { setInput } from './fields';
 export { firstFree, reach } from './memory';
 export { setMoves } from './moves';
+export { plainEnd, plainIntegers, plainTexts } from './plain';
 export { room, setBytes } from './rows';
 export { scan } from './scan';
 export { snappy } from './snappy';

@@ -25,8 +25,10 @@ export function snappy(input: usize, length: usize, at: usize): usize {
       next += 1 + ((next - done) >>> 5);
       continue;
     }
-    let same: usize = 4;
-    while (same < 64 && next + same < end && load<u8>(earlier + same) === load<u8>(next + same)) same++;
+    let same: usize = 0;
+    for (let equal: usize = 8; equal === 8 && same < 64; same += equal)
+      equal = usize(ctz(load<u64>(earlier + same) ^ load<u64>(next + same))) >>> 3;
+    same = min(same, end - next);
     at = copy(next - earlier, same, literal(done, next - done, at));
     done = next += same;
   }

@@ -1,16 +1,11 @@
 import { type Codepage, UNASSIGNED } from '../../adabas/codepages/codepage.js';
-import type { Field } from '../../adabas/fdt.js';
 import { UNLIKE_TEXT } from '../../adabas/values/leeway.js';
 
-/** How a kind of file writes values. */
-export interface Syntax {
-  /** Whether all text is in quotes, as in JSON, and numbers that JSON cannot hold exactly. */
-  readonly json: boolean;
+/** How a kind of file writes characters. */
+export interface Spelling {
   /** A character within quotes. */
   escape(char: string): string;
   needsQuotes(char: string): boolean;
-  /** A whole value. `alone` is set in a table of one column. */
-  show(text: string | null, field: Field, alone: boolean): string;
 }
 
 const SPECIAL = 0x80;
@@ -20,12 +15,12 @@ export function hasAlphabet(page: Codepage): boolean {
 }
 
 /** What each byte of a code page becomes, in the form that kernel/text.ts describes. */
-export function alphabetOf(page: Codepage, syntax: Syntax, leaveNul: boolean): Buffer {
+export function alphabetOf(page: Codepage, spelling: Spelling, leaveNul: boolean): Buffer {
   const alphabet = Buffer.alloc(256 + 256 * 8).fill(SPECIAL, 0, 256);
   for (let byte = 0; byte < 256; byte++) {
     const char = page.chars?.[byte] ?? (byte < 0x80 ? String.fromCharCode(byte) : UNASSIGNED);
     if (char === UNASSIGNED || UNLIKE_TEXT.test(char) || (leaveNul && char === '\0')) continue;
-    const [entry, escaped, quoted] = [256 + byte * 8, syntax.escape(char), syntax.needsQuotes(char)];
+    const [entry, escaped, quoted] = [256 + byte * 8, spelling.escape(char), spelling.needsQuotes(char)];
     const size = (alphabet[entry + 6] = alphabet.write(escaped, entry));
     alphabet[entry + 7] = Number(quoted);
     // Trailing blanks are found in the translation, so only the blank itself may look like one.

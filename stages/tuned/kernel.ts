@@ -26,6 +26,9 @@ interface Exports {
   setBuild(slots: number, index: number, room: number, counts: number): void;
   build(steps: number, items: number, records: number, frames: number, ends: number, output: number): number;
   setKeys(from: number, records: number): void;
+  plainTexts(op: number, index: number, places: number, count: number, output: number): number;
+  plainIntegers(op: number, index: number, places: number, count: number, output: number): number;
+  plainEnd(): number;
   snappy(input: number, length: number, output: number): number;
   write(ops: number, count: number, frames: number, records: number): void;
 }

@@ -1,12 +1,12 @@
 // Turns the columns of tables into ops for kernel/write.ts. They hold numbers only; names are in a region of their own.
 import type { Codepage } from '../../adabas/codepages/codepage.js';
 import { capacity, columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
-import { isLittleEndian, isPacked, textCodepage } from '../../adabas/layout.js';
+import { isLittleEndian, isPacked, type Layout, textCodepage } from '../../adabas/layout.js';
 import { isBareInJson, kindOf } from '../../adabas/values/codec.js';
 import { LONGEST_BEFORE, OpKind, USUAL_VALUE } from '../../kernel/contract.js';
 import type { Showing } from '../formats/shown.js';
 import { type Column, Level, levelOf, type Table } from '../formats/tables.js';
-import { hasAlphabet, type Syntax } from './alphabet.js';
+import { hasAlphabet, type Spelling } from './alphabet.js';
 import { emptiness, type Struct } from './structs.js';
 
 // prettier-ignore
@@ -22,7 +22,11 @@ const CALENDARS: readonly string[] = ['plain', 'natural-date', 'natural-time', '
 const BYTES_A_NUMBER = 4;
 
 /** How a row looks. */
-export interface Shape extends Syntax {
+export interface Shape extends Spelling {
+  /** Whether all text is in quotes, as in JSON, and numbers that JSON cannot hold exactly. */
+  readonly json: boolean;
+  /** A whole value. `alone` is set in a table of one column. */
+  show(text: string | null, field: Field, alone: boolean): string;
   /** What precedes a column's value. */
   before(name: string, position: number): string;
   readonly end: string;
@@ -120,38 +124,22 @@ export class Program {
   private value(item: FieldItem): void {
     const { field } = item;
     const { layout, emptyIsNull } = this.how;
-    const page = textCodepage(field, layout.platform);
-    const kind = this.kindOf(field, page);
+    const stored = storedAs(field, layout, this.regions);
     const empty = this.shape.show('', field, this.alone);
-    const nullIfEmpty = emptyIsNull && field.options.has('NU') && kind !== OpKind.General;
+    const nullIfEmpty = emptyIsNull && field.options.has('NU') && stored.kind !== OpKind.General;
     this.add({
-      ...emptiness(field, layout),
+      ...stored,
       ...word('absent', this.shape.show(null, field, this.alone)),
       ...word('empty', empty),
       item,
       alone: this.alone,
-      kind,
       width: capacity(field),
       level: levelOf(item),
       slot: item.multiple ? 0 : item.slot * BYTES_A_NUMBER,
       quoted: this.shape.json && !isBareInJson(field),
       emptyIsNull: nullIfEmpty,
       least: nullIfEmpty || (empty !== '' && !this.shape.json),
-      alphabet: kind === OpKind.Text ? this.regions.alphabet(page) : 0,
-      blank: field.options.has('NB') ? -1 : page.blank[0],
-      scale: field.scale,
-      calendar: CALENDARS.indexOf(field.type),
-      little: isLittleEndian(field, layout.platform),
-      signedLength: field.format === 'F' ? field.length : 0,
     });
-  }
-
-  private kindOf(field: Field, page: Codepage): OpKind {
-    const kind = kindOf(field);
-    if (kind === 'text') return hasAlphabet(page) ? OpKind.Text : OpKind.General;
-    if ((kind !== 'decimal' && kind !== 'date') || !CALENDARS.includes(field.type)) return OpKind.General;
-    if (isPacked(field, this.how.layout)) return OpKind.Packed;
-    return field.format === 'U' ? OpKind.Zoned : field.length > 0 && field.length <= 8 ? OpKind.Binary : OpKind.General;
   }
 
   private add(op: Op): Op {
@@ -166,4 +154,28 @@ export class Program {
 
 function word(name: 'absent' | 'empty', text: string): Op {
   return { [name]: Buffer.from(text.padEnd(4)).readInt32LE(), [`${name}Length`]: text.length };
+}
+
+/** The part of an op that says how a field's values are stored. */
+export function storedAs(field: Field, layout: Layout, regions: Pick<Regions, 'alphabet'>): Op {
+  const page = textCodepage(field, layout.platform);
+  const kind = opKindOf(field, layout, page);
+  return {
+    ...emptiness(field, layout),
+    kind,
+    alphabet: kind === OpKind.Text ? regions.alphabet(page) : 0,
+    blank: field.options.has('NB') ? -1 : page.blank[0],
+    scale: field.scale,
+    calendar: CALENDARS.indexOf(field.type),
+    little: isLittleEndian(field, layout.platform),
+    signedLength: field.format === 'F' ? field.length : 0,
+  };
+}
+
+function opKindOf(field: Field, layout: Layout, page: Codepage): OpKind {
+  const kind = kindOf(field);
+  if (kind === 'text') return hasAlphabet(page) ? OpKind.Text : OpKind.General;
+  if ((kind !== 'decimal' && kind !== 'date') || !CALENDARS.includes(field.type)) return OpKind.General;
+  if (isPacked(field, layout)) return OpKind.Packed;
+  return field.format === 'U' ? OpKind.Zoned : field.length > 0 && field.length <= 8 ? OpKind.Binary : OpKind.General;
 }

@@ -1,5 +1,5 @@
 // Hands a batch to kernel/write.ts.
-import type { Codepage } from '../../adabas/codepages/codepage.js';
+
 import { Fault } from '../../adabas/fault.js';
 import { SLOT_SIZE } from '../../adabas/fdt.js';
 import { NULL } from '../../adabas/records/value-index.js';
@@ -7,16 +7,17 @@ import type { Batch } from '../batch.js';
 import type { Held } from '../formats/format.js';
 import { type Showing, shownReader } from '../formats/shown.js';
 import type { Table } from '../formats/tables.js';
-import { alphabetOf, hasAlphabet } from './alphabet.js';
+
 import { Kernel, LARGEST_BATCH } from './kernel.js';
 import { OP, Program, type Shape } from './program.js';
 import { pack } from './structs.js';
+import { Texts } from './texts.js';
 
 /** The text is of no use if there are `faulty` records: the positions of those that have a value that cannot be shown. */
 export type TunedWrite = (batch: Batch) => (Held & { faulty: ReadonlySet<number> }) | undefined;
 
-/** The numbers of the kernel's class Text. */
-const [BEGIN, AT, LIMIT, ROWS, TEXT] = [0, 1, 2, 3, 4];
+/** Of the kernel's class Text: the places of three of its numbers, and how many it has. */
+const [BEGIN, AT, ROWS, TEXT] = [0, 1, 3, 4];
 
 /** Answers undefined, here or for a batch, if the general path must do the work. */
 export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape): TunedWrite | undefined {
@@ -41,13 +42,12 @@ export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape)
     kernel.numbers(row, TEXT)[AT] = at + kernel.bytes(at, text.length * 3).write(text);
   };
 
-  const alphabets = new Map<Codepage, number>();
-  const alphabet = (page: Codepage) => {
-    const address = alphabets.get(page) ?? kernel.put(alphabetOf(page, shape, Boolean(how.adapt)));
-    alphabets.set(page, address);
-    return address;
-  };
-  const { ops, usual } = new Program(tables, how, shape, { alphabet, text: (text) => kernel.put(text) });
+  const { fdt, platform } = how.layout;
+  const texts = new Texts(kernel, platform.codepage, shape, Boolean(how.adapt));
+  const { ops, usual } = new Program(tables, how, shape, {
+    alphabet: (page) => texts.alphabet(page),
+    text: (text) => kernel.put(text),
+  });
   const packed = pack(OP, ops);
   const program = kernel.put(packed);
   ops.forEach(({ item, alone = false }, position) => {
@@ -57,9 +57,6 @@ export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape)
       shape.show(read(bytes, start, length), item.field, alone),
     );
   });
-  const { fdt, platform } = how.layout;
-  const main = hasAlphabet(platform.codepage) ? alphabet(platform.codepage) : 0;
-  const translate = main ? kernel.translator(main) : undefined;
   const nulls = kernel.put(new Int32Array(fdt.fields.length * SLOT_SIZE).fill(NULL));
   const byIsn = tables[0].columns.some(({ kind }) => kind === 'ISN');
   /** What each file had room for. The kernel moves one that outgrows it. */
@@ -72,18 +69,14 @@ export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape)
     ({ bytes } = batch);
     faulty = new Set();
     kernel.top = fixed;
-    const input = kernel.put(bytes);
-    // For a few selected records, translating the whole batch does not pay.
-    const translation = translate && count * 8 > batch.source.starts.length ? translate(input, bytes.length) : 0;
-    kernel.exports.setBytes(input, translation, translation && main);
+    texts.put(batch);
     const [slots, frames] = [kernel.put(values.slots), kernel.put(values.frames)];
     const keys = kernel.put(byIsn ? new Float64Array(batch.isns) : batch.numbers);
-    const texts = new Int32Array(tables.length * TEXT);
-    sizes.forEach((size, at) => {
+    const empty = sizes.flatMap((size) => {
       const begin = kernel.reserve(size);
-      [texts[at * TEXT + BEGIN], texts[at * TEXT + AT], texts[at * TEXT + LIMIT]] = [begin, begin, begin + size];
+      return [begin, begin, begin + size, 0];
     });
-    const files = kernel.put(texts);
+    const files = kernel.put(Int32Array.from(empty));
     kernel.exports.beginWrite(slots, files, nulls, usual, kernel.top);
     kernel.exports.setKeys(keys, count);
     kernel.exports.write(program, ops.length, frames, count);

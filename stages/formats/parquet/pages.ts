@@ -3,14 +3,15 @@ import { ByteWriter } from 'hyparquet-writer';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { ByteSink } from '../../../adabas/byte-sink.js';
 import { Fault } from '../../../adabas/fault.js';
-import { type FieldItem, type Item, SLOT_SIZE } from '../../../adabas/fdt.js';
+
 import type { Layout } from '../../../adabas/layout.js';
-import { Cursor } from '../../../adabas/records/value-index.js';
+import { Cursor, ValueIndex } from '../../../adabas/records/value-index.js';
 import { type Batch, point } from '../../batch.js';
-import { type Column, Level, rowWalker, type Table } from '../tables.js';
+import { Level, rowWalker, type Table } from '../tables.js';
+import { Entries, FRAMES, INDEXES, ROW } from './entries.js';
 import type { Leaf } from './schema.js';
 import { snappy } from './snappy.js';
-import { putInteger, type ValueWriter } from './values.js';
+import { putInteger } from './values.js';
 
 export interface Pages {
   readonly rows: number;
@@ -22,21 +23,13 @@ export interface Pages {
   readonly entries: number[];
 }
 
-/** Numbers that describe a row: its record, and by Level its frames and its indexes. */
-const ROW = 7;
-const [FRAMES, INDEXES] = [1, 4];
-
 export class PageWriter {
-  private rows: number[] = [];
-  private record = 0;
-  private batch!: Batch;
-  private slots: Int32Array = new Int32Array(0);
-  private faults!: Map<number, Fault>;
-  private readonly cursor = new Cursor();
   private readonly walk: (cursor: Cursor) => number;
-  /** Parquet's repetition and definition levels, a byte each, and the values that are not null. */
-  private readonly repetitions = new ByteSink();
-  private readonly definitions = new ByteSink();
+  private readonly cursor = new Cursor();
+  private record = 0;
+  private readonly rows = new ValueIndex();
+  private readonly entries = new Entries();
+  /** Those that are not null. */
   private readonly values = new ByteSink();
   private readonly page = new ByteSink();
   private readonly pages = new ByteSink();
@@ -46,111 +39,97 @@ export class PageWriter {
     private readonly leaves: readonly Leaf[],
     layout: Layout,
   ) {
-    this.walk = rowWalker(table, layout, (_, { frames, indexes }) =>
-      this.rows.push(this.record, frames[0], frames[1], frames[2], 0, indexes[1], indexes[2]),
-    );
+    this.walk = rowWalker(table, layout, (_, { frames, indexes }) => {
+      const row = this.rows.reserve(ROW);
+      const { slots } = this.rows;
+      slots[row] = this.record;
+      for (let level = 0; level < frames.length; level++) {
+        slots[row + FRAMES + level] = frames[level];
+        slots[row + INDEXES + level] = indexes[level];
+      }
+    });
   }
 
   /** The pages are of no use if a record has been added to `faults`. */
   write(batch: Batch, faults: Map<number, Fault>): Pages {
-    [this.batch, this.slots, this.faults, this.rows] = [batch, batch.values?.slots ?? this.slots, faults, []];
+    this.rows.size = 0;
     for (this.record = 0; this.record < batch.count; this.record++) this.walk(point(this.cursor, batch, this.record));
-    const pages = {
-      rows: this.rows.length / ROW,
-      ends: [] as number[],
-      sizes: [] as number[],
-      entries: [] as number[],
-    };
+    const rows = this.rows.used;
+    const pages = { rows: rows.length / ROW, ends: [] as number[], sizes: [] as number[], entries: [] as number[] };
     for (const leaf of pages.rows > 0 ? this.leaves : []) {
-      this.repetitions.at = this.definitions.at = this.values.at = 0;
-      if (!leaf.value) this.keys(leaf);
-      else if (leaf.lists.length === 0) this.singles(leaf, leaf.value.write);
-      else this.lists(leaf, leaf.value);
+      this.values.at = 0;
+      if (!leaf.value) this.keys(leaf, rows, batch);
+      else {
+        this.entries.gather(leaf, rows, this.cursor.slots);
+        const faulty = this.writeValues(leaf.value, leaf.lists.length);
+        if (faulty.size > 0) this.place(faulty, leaf, faults);
+      }
       pages.sizes.push(this.endPage(leaf));
       pages.ends.push(this.pages.at);
-      pages.entries.push(this.definitions.at);
+      pages.entries.push(this.entries.count);
     }
     return { ...pages, bytes: this.pages.take() };
   }
 
-  private keys({ column }: Leaf): void {
-    const { rows, definitions, values } = this;
-    const keys = column.kind === 'ISN' ? this.batch.isns : this.batch.numbers;
+  private keys({ column }: Leaf, rows: Int32Array, batch: Batch): void {
+    const { entries, values } = this;
+    const keys = column.kind === 'ISN' ? batch.isns : batch.numbers;
+    entries.reserve((entries.count = rows.length / ROW));
     for (let row = 0; row < rows.length; row += ROW) {
       const present = column.kind !== 'index' || rows[row + FRAMES + column.level] >= 0;
-      definitions.byte(Number(present));
+      entries.definitions[row / ROW] = Number(present);
       if (column.kind !== 'index') putInteger(keys[rows[row]], true, values);
       else if (present) putInteger(rows[row + INDEXES + column.level], false, values);
     }
   }
 
-  private singles({ column }: Leaf, write: ValueWriter): void {
-    const { rows, slots, values } = this;
-    const { bytes } = this.batch;
-    const { level, slot: own, item } = column as Column & { kind: 'value' };
-    const definitions = this.definitions.room(rows.length / ROW);
-    for (let row = 0; row < rows.length; row += ROW) {
-      const frame = rows[row + FRAMES + level];
+  /** `depth` is the definition level of a null. Answers the faults by their entry. */
+  private writeValues({ write, tuned }: NonNullable<Leaf['value']>, depth: number): Map<number, Fault> {
+    const { values, entries } = this;
+    const { bytes, slots } = this.cursor;
+    const places = entries.places.subarray(0, entries.values);
+    const usual = tuned?.(places);
+    const faulty = new Map<number, Fault>();
+    for (let at = 0; (at = usual?.(at, values) ?? at) < places.length; at++) {
       try {
-        definitions[this.definitions.at++] =
-          frame >= 0 && write(bytes, slots[frame + own], slots[frame + own + 1], values) ? 1 : 0;
+        if (!write(bytes, slots[places[at]], slots[places[at] + 1], values))
+          entries.definitions[entries.positions[at]] = depth;
       } catch (error) {
-        this.note(error, item, rows[row], rows[row + INDEXES + Level.Occurrence], rows[row + INDEXES + Level.Value]);
+        if (!(error instanceof Fault)) throw error;
+        faulty.set(entries.positions[at], error);
       }
     }
+    return faulty;
   }
 
-  private lists({ lists, optional }: Leaf, { item, write }: NonNullable<Leaf['value']>): void {
-    const { rows, slots, values, repetitions, definitions } = this;
-    const { bytes } = this.batch;
-    const [outer, inner] = lists as [Item, Item | undefined];
-    const [size, own] = outer.kind === 'periodic' ? [outer.members.length * SLOT_SIZE, item.slot] : [SLOT_SIZE, 0];
-    const [depth, present] = [lists.length, lists.length + Number(optional)];
-    const entry = (repetition: number, definition: number) => (
-      repetitions.byte(repetition),
-      definitions.byte(definition)
-    );
-    const value = (repetition: number, slot: number) =>
-      entry(repetition, write(bytes, slots[slot], slots[slot + 1], values) ? present : depth);
-    for (let row = 0; row < rows.length; row += ROW) {
-      const pair = rows[row + FRAMES] + outer.slot;
-      let first = 0;
-      let second = 0;
-      try {
-        if (slots[pair + 1] === 0) entry(0, 0);
-        for (; first < slots[pair + 1]; first++) {
-          const slot = slots[pair] + first * size + own;
-          if (!inner) value(first && 1, slot);
-          else if (slots[slot + 1] === 0) entry(first && 1, 1);
-          else
-            for (second = 0; second < slots[slot + 1]; second++)
-              value(second ? 2 : first && 1, slots[slot] + second * SLOT_SIZE);
-        }
-      } catch (error) {
-        this.note(error, item, rows[row], first + 1, (inner ? second : first) + 1);
-      }
+  /** Finds the record and the occurrence of each fault, by counting the entries' repetition levels. */
+  private place(faulty: Map<number, Fault>, { lists, value }: Leaf, faults: Map<number, Fault>): void {
+    const { count, repetitions } = this.entries;
+    const { slots: rows } = this.rows;
+    let [row, first, second] = [-ROW, 0, 0];
+    for (let entry = 0; entry < count; entry++) {
+      const repetition = lists.length > 0 ? repetitions[entry] : 0;
+      if (repetition === 0) [row, first] = [row + ROW, 0];
+      [first, second] = repetition < 2 ? [first + 1, 1] : [first, second + 1];
+      const fault = faulty.get(entry);
+      if (!fault || faults.has(rows[row])) continue;
+      const [occurrence, position] = [Level.Occurrence, Level.Value].map((level) => rows[row + INDEXES + level]);
+      fault.occurrence =
+        lists.length > 0
+          ? [first, second].slice(0, lists.length)
+          : [...(value?.item.parent ? [occurrence] : []), ...(value?.item.multiple ? [position] : [])];
+      faults.set(rows[row], fault);
     }
-  }
-
-  private note(
-    error: unknown,
-    { parent, multiple }: FieldItem,
-    record: number,
-    occurrence: number,
-    value: number,
-  ): void {
-    if (!(error instanceof Fault)) throw error;
-    error.occurrence = [...(parent ? [occurrence] : []), ...(multiple ? [value] : [])];
-    if (!this.faults.has(record)) this.faults.set(record, error);
   }
 
   /** Answers the page's bytes before compression. */
   private endPage({ lists, optional, type }: Leaf): number {
     const { page, values } = this;
+    const { count, repetitions, definitions } = this.entries;
     page.at = 0;
-    putLevels(this.repetitions, lists.length, page);
-    putLevels(this.definitions, lists.length + Number(optional), page);
-    if (type.type === 'BOOLEAN') putBits(values, 1, page);
+    putLevels(repetitions.subarray(0, count), lists.length, page);
+    putLevels(definitions.subarray(0, count), lists.length + Number(optional), page);
+    if (type.type === 'BOOLEAN') putBits(values.bytes.subarray(0, values.at), 1, page);
     else page.put(values.bytes, 0, values.at);
     const compressed = snappy(page.bytes.subarray(0, page.at));
     const header = new ByteWriter(64);
@@ -159,7 +138,7 @@ export class PageWriter {
       uncompressed_page_size: page.at,
       compressed_page_size: compressed.length,
       data_page_header: {
-        num_values: this.definitions.at,
+        num_values: count,
         encoding: 'PLAIN',
         definition_level_encoding: 'RLE',
         repetition_level_encoding: 'RLE',
@@ -172,19 +151,23 @@ export class PageWriter {
 }
 
 /** Their length, and one bit-packed run: its groups of eight as a varint, times two and plus one, and then the bits. */
-function putLevels(levels: ByteSink, highest: number, page: ByteSink): void {
+function putLevels(levels: Uint8Array, highest: number, page: ByteSink): void {
   if (highest === 0) return;
   const start = page.at + 4;
   page.fill(0, 4);
-  for (let rest = Math.ceil(levels.at / 8) * 2 + 1; rest > 0; rest >>>= 7)
+  for (let rest = Math.ceil(levels.length / 8) * 2 + 1; rest > 0; rest >>>= 7)
     page.byte((rest & 0x7f) | (rest > 0x7f ? 0x80 : 0));
   putBits(levels, highest > 1 ? 2 : 1, page);
   page.bytes.writeUInt32LE(page.at - start, start - 4);
 }
 
-function putBits({ bytes, at: count }: ByteSink, width: 1 | 2, page: ByteSink): void {
-  const start = page.at;
-  page.fill(0, Math.ceil(count / 8) * width);
-  const out = page.bytes;
-  for (let i = 0, bit = 0; i < count; i++, bit += width) out[start + (bit >> 3)] |= bytes[i] << (bit & 7);
+function putBits(numbers: Uint8Array, width: 1 | 2, page: ByteSink): void {
+  const size = Math.ceil(numbers.length / 8) * width;
+  const out = page.room(size).fill(0, page.at, page.at + size);
+  for (let at = page.at, next = 0; next < numbers.length; at++) {
+    let byte = 0;
+    for (let bit = 0; bit < 8 && next < numbers.length; bit += width) byte |= numbers[next++] << bit;
+    out[at] = byte;
+  }
+  page.at += size;
 }

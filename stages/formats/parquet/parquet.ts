@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { JobError } from '../../../adabas/errors.js';
 import { Fault } from '../../../adabas/fault.js';
 import { Notes } from '../../../adabas/notes.js';
+import { TunedPlain } from '../../tuned/plain.js';
 import { defineFormat, siftUpTo } from '../format.js';
 import { emptyOption, showing } from '../shown.js';
 import { locationsOf, needsOfTables, tablesOf } from '../tables.js';
@@ -28,7 +29,8 @@ export const parquet = defineFormat({
     const locations = locationsOf(tables, context.to);
     const notes = new Notes();
     const how = typed(showing(layout, options.empty, notes), options);
-    const schemas = tables.map((table) => schemaOf(table, how, context.general));
+    const tuned = context.general ? undefined : TunedPlain.create(how);
+    const schemas = tables.map((table) => schemaOf(table, how, tuned));
     const files = schemas.map(({ schema, leaves }) => new ParquetFile(schema, leaves));
     const writers = tables.map((table, at) => new PageWriter(table, schemas[at].leaves, layout));
     const sift = siftUpTo(layout);
@@ -42,6 +44,7 @@ export const parquet = defineFormat({
       content: { layout, tables },
       encode(batch) {
         const faults = new Map<number, Fault>();
+        tuned?.begin(batch);
         let pages = writers.map((writer) => writer.write(batch, faults));
         const kept = sift(batch, (record) => {
           if (faults.size > 0 && faults.has(record)) throw faults.get(record) as Fault;

@@ -1,6 +1,7 @@
 // A table's columns as Parquet's schema. Each field in it is a leaf, whose values are stored apart from all others.
 import type { SchemaElement } from 'hyparquet-writer';
 import { columnName, type FieldItem, type Item } from '../../../adabas/fdt.js';
+import type { TunedColumn, TunedPlain } from '../../tuned/plain.js';
 import type { Showing } from '../shown.js';
 import { type Column, Level, type Table } from '../tables.js';
 import { mayShowNull } from '../typed.js';
@@ -15,13 +16,13 @@ export interface Leaf {
   /** The PE and the MU that it lies in, within a nested column. */
   readonly lists: readonly Item[];
   /** Unset for a key or an index. */
-  readonly value?: { readonly item: FieldItem; readonly write: ValueWriter };
+  readonly value?: { readonly item: FieldItem; readonly write: ValueWriter; readonly tuned?: TunedColumn };
 }
 
 export function schemaOf(
   { columns, outer = false }: Table,
   how: Showing,
-  general: boolean,
+  tuned: TunedPlain | undefined,
 ): { schema: SchemaElement[]; leaves: Leaf[] } {
   const schema: SchemaElement[] = [{ name: 'root', num_children: columns.length }];
   const leaves: Leaf[] = [];
@@ -36,8 +37,10 @@ export function schemaOf(
   for (const column of columns) {
     const lacking = outer && 'level' in column && column.level !== Level.Record;
     const single = (item: FieldItem, path: string[], lists: Item[]) => {
-      const [type, write] = valuesOf(item.field, how, general);
-      add({ column, path, type, lists, optional: lacking || mayShowNull(item.field, how), value: { item, write } });
+      const [type, write] = valuesOf(item.field, how);
+      const width = type.type === 'INT32' ? 4 : type.type === 'INT64' ? 8 : undefined;
+      const value = { item, write, tuned: tuned?.column(item.field, width) };
+      add({ column, path, type, lists, optional: lacking || mayShowNull(item.field, how), value });
     };
     const nested = (item: Item, path: string[], lists: Item[]) => {
       if (item.kind === 'field' && !item.multiple) return single(item, path, lists);

@@ -1,16 +1,8 @@
 // A column's type in Parquet, and its values in the encoding PLAIN.
 import type { SchemaElement } from 'hyparquet-writer';
-import { ByteSink } from '../../../adabas/byte-sink.js';
-import { type Codepage, UNASSIGNED } from '../../../adabas/codepages/codepage.js';
+import type { ByteSink } from '../../../adabas/byte-sink.js';
 import type { Field } from '../../../adabas/fdt.js';
-import { type Layout, textCodepage } from '../../../adabas/layout.js';
-import { NULL } from '../../../adabas/records/value-index.js';
-import { kindOf } from '../../../adabas/values/codec.js';
-import { NATURAL_EPOCH } from '../../../adabas/values/dates.js';
 import { tenTo } from '../../../adabas/values/decimal.js';
-import { smallIntegerReader } from '../../../adabas/values/integers.js';
-import { UNLIKE_TEXT } from '../../../adabas/values/leeway.js';
-import { hasAlphabet } from '../../tuned/alphabet.js';
 import { type Showing, shownReader } from '../shown.js';
 import { columnType, type ColumnType } from '../typed.js';
 
@@ -25,7 +17,7 @@ type TextWriter = (text: string, sink: ByteSink) => void;
 const LOCAL = { isAdjustedToUTC: false, unit: 'MICROS' } as const;
 const DAY = 86_400_000;
 
-export function valuesOf(field: Field, how: Showing, general: boolean): [PhysicalType, ValueWriter] {
+export function valuesOf(field: Field, how: Showing): [PhysicalType, ValueWriter] {
   const [type, write] = typeOf(columnType(field));
   const shown = shownReader(field, how);
   const byText: ValueWriter = (bytes, start, length, sink) => {
@@ -33,11 +25,7 @@ export function valuesOf(field: Field, how: Showing, general: boolean): [Physica
     if (text !== null) write(text, sink);
     return text !== null;
   };
-  const direct =
-    !general &&
-    !(how.emptyIsNull && field.options.has('NU')) &&
-    (textWriter(field, how.layout, byText) ?? numberWriter(field, how.layout, type, byText));
-  return [type, direct || byText];
+  return [type, byText];
 }
 
 function typeOf(type: ColumnType): [PhysicalType, TextWriter] {
@@ -112,65 +100,4 @@ function setWord(bytes: Buffer, at: number, word: number): void {
   bytes[at + 1] = word >> 8;
   bytes[at + 2] = word >> 16;
   bytes[at + 3] = word >> 24;
-}
-
-/** For a single-byte code page. A value with an unusual character goes to `byText`. */
-function textWriter(field: Field, { platform }: Layout, byText: ValueWriter): ValueWriter | undefined {
-  const page = textCodepage(field, platform);
-  if (kindOf(field) !== 'text' || !hasAlphabet(page)) return undefined;
-  const utf8 = utf8Of(page);
-  const blank = field.options.has('NB') ? -1 : page.blank[0];
-  return (bytes, start, length, sink) => {
-    if (length === NULL) return false;
-    let end = start + length;
-    while (end > start && bytes[end - 1] === blank) end--;
-    const out = sink.room(8 + length * 3);
-    let at = sink.at + 4;
-    for (let i = start; i < end; i++) {
-      const entry = utf8[bytes[i]];
-      out[at++] = entry;
-      if (entry >>> 7 === 0) continue;
-      if (entry < 0) return byText(bytes, start, length, sink);
-      out[at++] = entry >> 8;
-      if (entry > 0xffff) out[at++] = entry >> 16;
-    }
-    setWord(out, sink.at, at - sink.at - 4);
-    sink.at = at;
-    return true;
-  };
-}
-
-const alphabets = new Map<Codepage, Int32Array>();
-
-/** By byte, its UTF-8 with the first byte lowest; -1 if it is unusual. */
-function utf8Of(page: Codepage): Int32Array {
-  const entryOf = (char: string) =>
-    char === UNASSIGNED || UNLIKE_TEXT.test(char) ? -1 : Buffer.concat([Buffer.from(char)], 4).readInt32LE();
-  const table =
-    alphabets.get(page) ??
-    Int32Array.from({ length: 256 }, (_, byte) => entryOf(page.decode(Buffer.of(byte)) ?? UNASSIGNED));
-  alphabets.set(page, table);
-  return table;
-}
-
-/** Natural's numbers of 0001-01-01 and 9999-12-31. */
-const [FIRST_DAY, LAST_DAY] = [365, 3_652_423];
-
-function numberWriter(
-  field: Field,
-  layout: Layout,
-  { type }: PhysicalType,
-  byText: ValueWriter,
-): ValueWriter | undefined {
-  const isDay = field.type === 'natural-date';
-  const read = (kindOf(field) === 'decimal' || isDay) && smallIntegerReader(field, layout);
-  if (!read || type === 'FIXED_LEN_BYTE_ARRAY') return undefined;
-  const long = type === 'INT64';
-  return (bytes, start, length, sink) => {
-    if (length === NULL) return false;
-    const value = read(bytes, start, length);
-    if (isDay && (value < FIRST_DAY || value > LAST_DAY)) return value !== 0 && byText(bytes, start, length, sink);
-    putInteger(isDay ? value - NATURAL_EPOCH : value, long, sink);
-    return true;
-  };
 }
