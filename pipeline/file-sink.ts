@@ -11,6 +11,12 @@ const LEAST = { plain: 512 * 1024, gzip: 1024 * 1024, table: 1024 * 1024 };
 /** Up to so many are written without being copied into one. */
 const MOST_PIECES = 256;
 
+/**
+ * So many pieces can gather while the disk is busy. The end of a write is heard of only between two batches, and threads
+ * bring more than one piece in that time.
+ */
+const MOST_LATE = 3;
+
 export type SinkOptions = StageOptions & { readonly hash: boolean };
 
 /** One staged file or table. A file is gzipped if its name says so. */
@@ -26,6 +32,9 @@ export class FileSink {
   /** Those of them that were given for good. */
   private given: Buffer[] = [];
   private writing: Promise<void> = Promise.resolve();
+  /** The writes that have not ended, and the pieces that have waited for that. */
+  private busy = 0;
+  private late = 0;
 
   private constructor(
     readonly location: string,
@@ -62,7 +71,9 @@ export class FileSink {
     this.rows += rows;
     if (bytes.length > 0) this.held.push(bytes);
     this.heldLength += bytes.length;
-    if (this.heldLength >= LEAST[this.kind]) await this.flush();
+    if (this.heldLength < LEAST[this.kind]) return;
+    if (this.busy && this.kind === 'plain' && this.target.copies && ++this.late <= MOST_LATE) return;
+    await this.flush();
   }
 
   /** As `write`, for bytes that nothing else refers to. They are freed once they are written. */
@@ -86,12 +97,14 @@ export class FileSink {
     // Each piece is a gzip member of its own. Members in a row are one gzip file, and they compress side by side.
     const stored = this.kind === 'gzip' ? promisify(gzip)(Buffer.concat(plain)).then((bytes) => [bytes]) : plain;
     const before = this.writing;
+    [this.busy, this.late] = [this.busy + 1, 0];
     this.writing = Promise.all([stored, before]).then(async ([pieces]) => {
       for (const bytes of pieces) {
         this.bytes += bytes.length;
         this.hash?.update(bytes);
       }
       await this.target.write(...pieces);
+      this.busy--;
       release(given);
     });
     this.writing.catch(() => undefined);

@@ -4,6 +4,9 @@ import { EnvironmentError, errorFor } from '../../adabas/errors.js';
 import type { Batch } from '../../stages/batch.js';
 import { type Answer, receivedResults, type Results, sendBatch, type Setup } from './messages.js';
 
+/** Batches are freed by hand, so little garbage is left. V8's own size would only add to the memory. */
+const YOUNG_MIB = 12;
+
 /** A worker thread, as the main thread sees it. It answers in the order in which it is asked. */
 export class Thread {
   private ready = false;
@@ -13,7 +16,11 @@ export class Thread {
   failure?: Error;
 
   constructor(setup: Setup) {
-    this.worker = new Worker(createRequire(import.meta.url).resolve('#worker'), { workerData: setup, execArgv: [] });
+    this.worker = new Worker(createRequire(import.meta.url).resolve('#worker'), {
+      workerData: setup,
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_MIB },
+    });
     this.worker.on('message', (answer: Answer) => {
       if (answer === 'ready') this.ready = true;
       else if ('results' in answer) this.waiting.shift()?.resolve(receivedResults(answer.results));
