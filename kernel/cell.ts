@@ -40,6 +40,7 @@ function writeWord(word: i32, length: i32, at: usize): usize {
 function writeText(op: Op, start: i32, stored: i32, row: Row): usize {
   const value = bytes + start;
   const length = op.blank < 0 ? stored : trimmed(value, stored, op.blank);
+  op.padded |= i32(length < stored);
   if (length === 0) return writeWord(op.empty, op.emptyLength, row.at);
   const at = room(row, length * WIDEST_CHARACTER);
   return op.alphabet === mainAlphabet

@@ -7,6 +7,7 @@ import { bytes, frameOf, numberOf, ROW_SIZE, rowAt, translated } from './rows';
 import { isMinus, ZONED_MINUS } from './values';
 
 const QUOTE: u8 = 0x22;
+const BLANK = 0x20;
 
 /** Writes what precedes the value, and answers where that goes. */
 function begin(row: usize, before: v128, length: i32): usize {
@@ -52,16 +53,38 @@ export function indexColumn(op: Op, small: usize, first: usize, last: usize): u6
   return unusual;
 }
 
-export function shortTextColumn(op: Op, first: usize, last: usize): u64 {
-  return inline.always(textColumn(false, op, first, last));
+/** For a column that has had no trailing blanks, as in an unload. Usual text has no special character, and at most 32 bytes. */
+export function tightTextColumn(op: Op, first: usize, last: usize): u64 {
+  const before = v128.load(op.before);
+  const length = op.beforeLength;
+  const quoted = op.quoted;
+  const place = frameOf(0, op.level);
+  const slot = op.slot;
+  const text = translated;
+  let unusual: u64 = 0;
+  for (let row = first; row < last; row += ROW_SIZE) {
+    let at = inline.always(begin(row, before, length));
+    store<u8>(at, QUOTE);
+    const pair = load<usize>(row + place) + slot;
+    const from = text + load<i32>(pair);
+    const part = v128.load(from);
+    const rest = v128.load(from, 16);
+    v128.store((at += quoted), part);
+    v128.store(at, rest, 16);
+    const stored = load<i32>(pair, 4);
+    const plain = ctz(i8x16.bitmask(part) | (i8x16.bitmask(rest) << 16));
+    // The size of an unusual value can be anything, and its quote must stay within the row.
+    store<u8>((at += stored & 63), QUOTE);
+    rowAt(row).at = at + quoted;
+    // All bits are set if the last byte is a blank.
+    const padded = ((i32(load<u8>(from + stored - 1)) ^ BLANK) - 1) >> 31;
+    unusual = (unusual << 1) | u64(u32(stored | padded) > u32(plain));
+  }
+  return unusual;
 }
 
-export function longTextColumn(op: Op, first: usize, last: usize): u64 {
-  return inline.always(textColumn(true, op, first, last));
-}
-
-/** Usual text has no special character, and at most 16 bytes, or 32 if it is `long`. */
-function textColumn(long: bool, op: Op, first: usize, last: usize): u64 {
+/** As that, for text that may have trailing blanks, or be shown otherwise if it is empty. */
+export function textColumn(op: Op, first: usize, last: usize): u64 {
   const before = v128.load(op.before);
   const length = op.beforeLength;
   const quoted = op.quoted;
@@ -69,7 +92,7 @@ function textColumn(long: bool, op: Op, first: usize, last: usize): u64 {
   const slot = op.slot;
   const text = translated;
   // Translated text has no byte FF.
-  const blanks = held(i8x16.splat(op.blank < 0 ? -1 : 0x20));
+  const blanks = held(i8x16.splat(op.blank < 0 ? -1 : i8(BLANK)));
   const least = op.least;
   let unusual: u64 = 0;
   for (let row = first; row < last; row += ROW_SIZE) {
@@ -79,19 +102,14 @@ function textColumn(long: bool, op: Op, first: usize, last: usize): u64 {
     const pair = load<usize>(row + place) + slot;
     const from = text + load<i32>(pair);
     const part = v128.load(from);
+    const rest = v128.load(from, 16);
     v128.store(at, part);
-    let special = i8x16.bitmask(part);
-    let blank = i8x16.bitmask(i8x16.eq(part, blanks));
-    if (long) {
-      const rest = v128.load(from, 16);
-      v128.store(at, rest, 16);
-      special |= i8x16.bitmask(rest) << 16;
-      blank |= i8x16.bitmask(i8x16.eq(rest, blanks)) << 16;
-    } else special |= 1 << 16;
+    v128.store(at, rest, 16);
+    const special = i8x16.bitmask(part) | (i8x16.bitmask(rest) << 16);
+    const blank = i8x16.bitmask(i8x16.eq(part, blanks)) | (i8x16.bitmask(i8x16.eq(rest, blanks)) << 16);
     const stored = load<i32>(pair, 4);
     // The value's last byte gets the highest bit, and the trailing blanks become leading zeros.
     const size = stored - i32(clz(~(u64(u32(blank)) << 1) << u64(u32(63 - stored))));
-    // The size of an unusual value can be anything, and its quote must stay within the row.
     store<u8>((at += size & 63), QUOTE);
     rowAt(row).at = at + quoted;
     unusual = (unusual << 1) | u64(u32(stored | ((size - least) >> 31)) > u32(ctz(special)));

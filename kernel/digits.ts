@@ -15,7 +15,7 @@ export function digitsOfPacked(value: usize, length: i32): v128 {
   const packed = v128.load64_zero(value);
   const halves = i8x16.shuffle(i16x8.shr_u(packed, 4), packed, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
   // The sign falls off at the right.
-  return leftBy(halves, ((length & 15) << 1) - 17);
+  return leftBy(halves, length * 2 - 17);
 }
 
 export function digitsOfZoned(value: usize, length: i32): v128 {

@@ -17,9 +17,9 @@ export {
   fixedColumn,
   indexColumn,
   keyColumn,
-  longTextColumn,
   packedColumn,
-  shortTextColumn,
+  textColumn,
+  tightTextColumn,
   wholePackedColumn,
   zonedColumn,
 } from './columns';

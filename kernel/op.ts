@@ -18,8 +18,10 @@ export class Op extends Emptiness {
   /** Where the value is: the frame of this level, and the bytes into it. A loop sets the frame of `inner`. */
   level: i32;
   slot: usize;
-  /** The most bytes that a value usually has. */
+  /** For plain.ts, the bytes of an integer. */
   width: i32;
+  /** Set by the kernel, once text has had trailing blanks. */
+  padded: i32;
   /** 1 if empty text does not look like any other; else 0. */
   least: i32;
   quoted: i32;

@@ -8,10 +8,10 @@ import {
   fixedColumn,
   indexColumn,
   keyColumn,
-  longTextColumn,
   packedColumn,
-  shortTextColumn,
   SMALL,
+  textColumn,
+  tightTextColumn,
   wholePackedColumn,
   zonedColumn,
 } from './columns';
@@ -108,7 +108,7 @@ function usualValues(op: Op, first: usize, last: usize): u64 {
   const kind = op.kind;
   if (kind === OpKind.Index) return indexColumn(op, SMALL_NUMBERS, first, last);
   if (kind === OpKind.Text && op.alphabet === mainAlphabet)
-    return op.width <= 16 ? shortTextColumn(op, first, last) : longTextColumn(op, first, last);
+    return op.padded | op.least ? textColumn(op, first, last) : tightTextColumn(op, first, last);
   if (op.calendar === Calendar.None && op.scale <= 15) {
     if (kind === OpKind.Packed)
       return op.scale | op.quoted | op.emptyIsNull ? packedColumn(op, first, last) : wholePackedColumn(op, first, last);

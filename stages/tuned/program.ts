@@ -1,6 +1,6 @@
 // Turns the columns of tables into ops for kernel/write.ts. They hold numbers only; names are in a region of their own.
 import type { Codepage } from '../../adabas/codepages/codepage.js';
-import { capacity, columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
+import { columnName, entryOf, type Field, type FieldItem, type Item, SLOT_SIZE } from '../../adabas/fdt.js';
 import { isLittleEndian, isPacked, type Layout, textCodepage } from '../../adabas/layout.js';
 import { isBareInJson, kindOf } from '../../adabas/values/codec.js';
 import { LONGEST_BEFORE, OpKind, USUAL_VALUE } from '../../kernel/contract.js';
@@ -11,7 +11,7 @@ import { emptiness, type Struct } from './structs.js';
 
 // prettier-ignore
 export const OP = [
-  'kind', 'before', 'beforeLength', 'level', 'slot', 'width', 'least', 'quoted', 'emptyIsNull', 'absent', 'absentLength', 'empty', 'emptyLength',
+  'kind', 'before', 'beforeLength', 'level', 'slot', 'width', 'padded', 'least', 'quoted', 'emptyIsNull', 'absent', 'absentLength', 'empty', 'emptyLength',
   'alphabet', 'blank', 'scale', 'calendar', 'little', 'signedLength', 'inner', 'body', 'size', 'separator', 'outer', 'numbered', 'file',
 ] as const;
 
@@ -52,10 +52,16 @@ export class Program {
     private readonly shape: Shape,
     private readonly regions: Regions,
   ) {
-    tables.forEach((table, at) => this.table(table, at + 1));
+    // The tables of one periodic group share the loop over its occurrences.
+    for (const group of new Set(tables.map((table) => table.group))) {
+      const own = tables.filter((table) => table.group === group);
+      const all = () => own.forEach((table) => this.table(table, tables.indexOf(table) + 1));
+      if (group) this.loop(group, { outer: own[0].outer }, all);
+      else all();
+    }
   }
 
-  private table({ group, list, outer, columns }: Table, file: number): void {
+  private table({ list, outer, columns }: Table, file: number): void {
     const first = this.ops.length;
     this.alone = columns.length === 1;
     const row = () => {
@@ -63,9 +69,8 @@ export class Program {
       this.pending += this.shape.end;
       this.add({ kind: OpKind.EndOfRow, file });
     };
-    const values = list ? () => this.loop(list, { outer }, row) : row;
-    if (group) this.loop(group, { outer }, values);
-    else values();
+    if (list) this.loop(list, { outer }, row);
+    else row();
     const sizes = this.ops.slice(first).map((op) => Number(op.beforeLength) + USUAL_VALUE + Number(op.scale ?? 0));
     this.usual = Math.max(
       this.usual,
@@ -133,7 +138,7 @@ export class Program {
       ...word('empty', empty),
       item,
       alone: this.alone,
-      width: capacity(field),
+
       level: levelOf(item),
       slot: item.multiple ? 0 : item.slot * BYTES_A_NUMBER,
       quoted: this.shape.json && !isBareInJson(field),
