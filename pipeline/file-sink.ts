@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { StagedFile, StageOptions } from '../connectors/connector.js';
 import type { Publication } from '../connectors/publication.js';
-import { release } from './release.js';
+import { release } from '../stages/release.js';
 
 /** Less than this waits for more: a child table can get a few bytes a batch. */
 const LEAST = { plain: 512 * 1024, gzip: 1024 * 1024, table: 1024 * 1024 };
@@ -17,7 +17,11 @@ const MOST_PIECES = 256;
  */
 const MOST_LATE = 3;
 
-export type SinkOptions = StageOptions & { readonly hash: boolean };
+/** What the plain files of one output hold back together, at most. An FDT can have hundreds of tables. */
+const MOST_HELD = 16 * 1024 * 1024;
+
+/** `files` is the number that are written side by side. */
+export type SinkOptions = StageOptions & { readonly hash: boolean; readonly files?: number };
 
 /** One staged file or table. A file is gzipped if its name says so. */
 export class FileSink {
@@ -41,6 +45,7 @@ export class FileSink {
     private readonly target: Pick<StagedFile, 'write' | 'close' | 'copies'>,
     private readonly kind: keyof typeof LEAST,
     private readonly hash?: Hash,
+    private readonly least = LEAST[kind],
   ) {}
 
   static async open(publication: Publication, location: string, options: SinkOptions): Promise<FileSink> {
@@ -50,12 +55,9 @@ export class FileSink {
       write: (...pieces: Buffer[]) => file.write(...pieces),
       close: () => publication.close(file),
     };
-    return new FileSink(
-      location,
-      target,
-      /\.gz$/i.test(location) ? 'gzip' : 'plain',
-      options.hash ? createHash('sha256') : undefined,
-    );
+    const hash = options.hash ? createHash('sha256') : undefined;
+    if (/\.gz$/i.test(location)) return new FileSink(location, target, 'gzip', hash);
+    return new FileSink(location, target, 'plain', hash, Math.min(LEAST.plain, MOST_HELD / (options.files ?? 1)));
   }
 
   static forTable(location: string, copy: (rows: Buffer) => Promise<void>): FileSink {
@@ -71,7 +73,7 @@ export class FileSink {
     this.rows += rows;
     if (bytes.length > 0) this.held.push(bytes);
     this.heldLength += bytes.length;
-    if (this.heldLength < LEAST[this.kind]) return;
+    if (this.heldLength < this.least) return;
     if (this.busy && this.kind === 'plain' && this.target.copies && ++this.late <= MOST_LATE) return;
     await this.flush();
   }

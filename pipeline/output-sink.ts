@@ -20,7 +20,7 @@ export class OutputSink {
     private readonly output: OutputPlan,
     hash: boolean,
   ) {
-    this.options = { hash, owner: output.to };
+    this.options = { hash, owner: output.to, files: output.encoder.files.length };
   }
 
   /** For each file that was planned, the files that it became. */

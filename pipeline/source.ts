@@ -5,7 +5,6 @@ import { showLocation } from '../connectors/locations.js';
 import { type Batch, batchOf, newSource } from '../stages/batch.js';
 import { Unloader } from '../stages/unloader.js';
 import type { OpenInput } from './open-input.js';
-import { release } from './release.js';
 import { unwrapped } from './unwrap.js';
 
 export interface InputCount {
@@ -90,11 +89,8 @@ export class Source {
         found: [],
       };
       for await (const chunk of shard?.start ? stored() : unwrapped(stored(), how)) {
-        for (const piece of how.found.length > 0 ? [chunk] : pieces(chunk, position)) {
-          if (unloader.damage) continue;
-          yield* unloader.push(piece, false);
-          if (unloader.copied) release([piece]);
-        }
+        for (const piece of how.found.length > 0 ? [chunk] : pieces(chunk, position))
+          if (!unloader.damage) yield* unloader.push(piece, false);
         if (unloader.damage || this.stopped) break;
       }
       if (this.stopped) return;

@@ -96,7 +96,7 @@ export function addTally(sum: Tally, more: Tally): void {
 }
 
 /** Numbers that a batch's value index may need for the records' own frames, and bytes that its fields may expand to. */
-const [INDEX_BUDGET, BYTE_BUDGET] = [1 << 19, 1 << 22];
+const [INDEX_BUDGET, BYTE_BUDGET] = [1 << 20, 1 << 22];
 
 /** It bounds batches of short records with many or long fields. */
 export function mostRecords({ items, fields }: Fdt): number {

@@ -10,6 +10,7 @@ import { NumberSet } from '../adabas/number-set.js';
 import { partitionAt, vistaIsn } from '../adabas/vista.js';
 import { sign } from './batch-transform.js';
 import { type Batch, batchOf, mostRecords, newSource, reject, select, type Source } from './batch.js';
+import { release } from './release.js';
 
 /** An RDW, a length and an ISN. */
 const LEAST_RECORD = 10;
@@ -37,8 +38,6 @@ export class Unloader {
   count = 0;
   /** Set once the input cannot be followed any further. */
   damage?: Damage;
-  /** Whether nothing refers to the last chunk any more. */
-  copied = false;
   private source: RecordSource;
   /** Records that the job says are the FDT's, and that are still to come in this input. */
   private toSkip = 0;
@@ -82,13 +81,15 @@ export class Unloader {
     for (const { length } of this.known) this.fdtLengths[length & 0xffff] = 1;
   }
 
-  /** `last` ends one input, and the next chunk begins another. No two batches share their bytes. */
+  /** `last` ends one input, and the next chunk begins another. The chunk is given away, and no two batches share their bytes. */
   *push(chunk: Buffer, last: boolean): Generator<Batch> {
     const cut = this.source.push(chunk, last);
     const size = Math.ceil(cut.count / Math.ceil(cut.count / this.most));
     for (let first = 0; first < cut.count; first += size)
       yield this.batch(cut, first, Math.min(cut.count, first + size));
-    [this.damage, this.copied] = [cut.damage, cut.copied];
+    this.damage = cut.damage;
+    // What was copied is not needed any more.
+    if (cut.copied) release(size < cut.count ? [chunk, cut.bytes] : [chunk]);
     if (last) [this.source, this.file] = [this.nextInput(), this.file + 1];
   }
 

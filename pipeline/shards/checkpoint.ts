@@ -1,7 +1,6 @@
 // The cuts of a sharded run, kept in its work folder beside the shards that are finished.
 import { z } from 'zod';
 import { JobError } from '../../adabas/errors.js';
-import { CHUNK_SIZE } from '../../connectors/connector.js';
 import { folderOf, isDatabase, resolveLocation, showUrl } from '../../connectors/locations.js';
 import { writeWhole } from '../../connectors/publication.js';
 import { bytesIn } from '../../stages/options.js';
@@ -100,6 +99,8 @@ function parseOrNull(text: string): unknown {
 
 /** While a cut is due, the input is fed in steps of this size, so that the end of a block is not stepped over. */
 const STEP = 64;
+/** z/OS writes no longer block. */
+const LONGEST_SEARCH = 256 * 1024;
 
 /** Reads the input once for its record lengths. A file in a wrapper, or in which no cut is found, is one shard. */
 async function cut(
@@ -114,8 +115,9 @@ async function cut(
     if (file !== current) [current, position, due] = [file, 0, size];
     for (let at = 0; at < chunk.length;) {
       const piece = chunk.subarray(at, (at += Math.max(due - position, STEP)));
-      yield piece;
+      // The piece may be freed by the time that this goes on.
       position += piece.length;
+      yield piece;
       const start = position >= due ? source.unloader.boundary() : undefined;
       if (
         start &&
@@ -124,7 +126,7 @@ async function cut(
       ) {
         cuts.push({ file, start, before: source.unloader.count });
         due = start + size;
-      } else if (position > due + CHUNK_SIZE) due = position + Math.max(size, CHUNK_SIZE * 64);
+      } else if (position > due + LONGEST_SEARCH) due = position + Math.max(size, LONGEST_SEARCH * 64);
     }
   }
   const source = new Source(input, { hash: manifest !== undefined, counts, pieces });

@@ -5,7 +5,7 @@ import type { Step } from '../chain.js';
 import { share } from '../fan-out.js';
 import { encoding } from '../flow.js';
 import type { Plan } from '../plan.js';
-import { release } from '../release.js';
+import { release } from '../../stages/release.js';
 import type { Results } from './messages.js';
 
 /** Takes a batch through all stages and encoders of a plan whose stages keep nothing from one batch to the next. */

@@ -3,7 +3,7 @@ import type { JobText } from '../../config/job.js';
 import { arraysOf, type Batch, plainTally, type Tally } from '../../stages/batch.js';
 import type { Encoded } from '../../stages/formats/format.js';
 import type { InputOptions } from '../../stages/input-options.js';
-import { wholeBuffers } from '../release.js';
+import { wholeBuffers } from '../../stages/release.js';
 import type { Seen } from './recorder.js';
 // What goes between threads. Large buffers are handed over and not copied, and a Buffer arrives as a plain Uint8Array.
 
@@ -35,7 +35,10 @@ export function receivedBatch(batch: Batch): Batch {
 
 export function sendResults(port: MessagePort, results: Results): void {
   const plain = results.map((encoded) => ({ ...encoded, tally: plainTally(encoded.tally) }));
-  port.postMessage({ results: plain } satisfies Answer, wholeBuffers(results.flatMap(({ parts }) => parts)));
+  port.postMessage(
+    { results: plain } satisfies Answer,
+    wholeBuffers(results.flatMap(({ parts, own = [] }) => [...parts, ...own])),
+  );
 }
 
 export function receivedResults(results: Results): Results {

@@ -41,11 +41,13 @@ export interface OutputFile {
 }
 
 export interface Held<Facts = unknown> {
-  /** By file: bytes to append, and the rows in them. */
+  /** By file: bytes to append, and the rows in them. The bytes are given away, and freed once they are written. */
   readonly parts: readonly (Buffer | undefined)[];
   readonly rows: readonly number[];
   /** For the encoder's `gather`. Plain data, which can be stored or sent to another thread. */
   readonly facts?: Facts;
+  /** Buffers in the facts that can be handed to another thread, as the parts can. */
+  readonly own?: readonly Uint8Array[];
 }
 
 export interface Written extends Held {

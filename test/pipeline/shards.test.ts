@@ -50,6 +50,11 @@ test('a resumed run keeps the finished shards, and equals one that was not inter
   expect(await differences(folder)).toEqual([]);
 });
 
+test('shards that are larger than a chunk of the input have their size', async () => {
+  const folder = site().write({ 'job.yaml': { ...WHOLE, shards: { size: 4_000_000, work: 'work' } } });
+  expect((await resume(folder)).shards.total).toBe(Math.ceil(DATA.length / 4_000_000));
+});
+
 test('the shards of another input are not used', async () => {
   const folder = (await interrupted()).write({ 'in.dat': crowd(50_000, [9]) });
   expect(await resume(folder)).toMatchObject({

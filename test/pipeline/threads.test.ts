@@ -1,9 +1,10 @@
-import { join, number, rdw } from '../support/plain-encoder.js';
+import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { loadJob } from '../../config/job.js';
 import { attempt } from '../../pipeline/run-job.js';
 import { Thread } from '../../pipeline/threads/thread.js';
 import { Folder, until } from '../support/folder.js';
+import { blocked, compressed, field, join, number, rdw, unloadRecord } from '../support/plain-encoder.js';
 import { crowd, STAFF_FDT, STAFF_INPUT } from '../support/staff.js';
 
 const DATA = crowd(120_000, [7, 50_000, 90_001, 119_999]);
@@ -106,3 +107,32 @@ test('side files of converted records are the same on three threads', async () =
     Array.from({ length: 200 }, (_, at) => folder.bytes(`out/x.files/${at + 1}.1.bin`).equals(value(at))),
   ).not.toContain(false);
 });
+
+// Buffers are freed as soon as they are done with, and these inputs each have another idea of when that is.
+test.each([
+  ['in blocks', (records) => blocked(records, 100), {}],
+  ['in gzip', (records) => gzipSync(join(records)), {}],
+  ['in segments', (records) => join(records.flatMap((record, at) => (at % 5000 ? [record] : inTwo(record)))), {}],
+  ['with many fields that it does not store', join, { fdt: 'wide.fdt' }],
+])('an input %s gives every record, on one thread and on three', async (_, wrap, input) => {
+  const list = [field('AA', 60, 'A')];
+  const names = Array.from({ length: 60_000 }, (_, at) => `${at}`.padStart(60, 'N'));
+  const records = names.map((AA, at) => unloadRecord(at + 1, compressed(list, { AA })));
+  const more = Array.from({ length: 26 }, (_, at) => `\n1,B${String.fromCharCode(65 + at)},253,A,NU`);
+  const job = {
+    input: { from: 'in.dat', fdt: 'in.fdt', codepage: 37, fdt_records: 0, ...input },
+    outputs: [{ to: 'x.csv', header: false, stages: [{ strip: { fields: ['AA'] } }] }],
+  };
+  const folder = site(job, wrap(records)).write({ 'in.fdt': '1,AA,60,A', 'wide.fdt': `1,AA,60,A${more.join('')}` });
+  for (const [workers, from] of [
+    [1, Infinity],
+    [3, 1],
+  ]) {
+    expect((await run(folder, workers, from)).summary).toMatchObject({ exit_code: 0 });
+    expect(folder.text('x.csv') === `${names.join('\n')}\n`).toBe(true);
+  }
+});
+
+function inTwo(record) {
+  return [rdw(record.subarray(4, 20)).fill(1, 2, 3), rdw(record.subarray(20)).fill(2, 2, 3)];
+}

@@ -1,6 +1,4 @@
 // A batch's rows as one data page for each leaf. A page needs nothing outside itself, so any thread can make it.
-import { ByteWriter } from 'hyparquet-writer';
-import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { ByteSink } from '../../../adabas/byte-sink.js';
 import { Fault } from '../../../adabas/fault.js';
 
@@ -132,22 +130,32 @@ export class PageWriter {
     if (type.type === 'BOOLEAN') putBits(values.bytes.subarray(0, values.at), 1, page);
     else page.put(values.bytes, 0, values.at);
     const compressed = snappy(page.bytes.subarray(0, page.at));
-    const header = new ByteWriter(64);
-    writePageHeader(header, {
-      type: 'DATA_PAGE',
-      uncompressed_page_size: page.at,
-      compressed_page_size: compressed.length,
-      data_page_header: {
-        num_values: count,
-        encoding: 'PLAIN',
-        definition_level_encoding: 'RLE',
-        repetition_level_encoding: 'RLE',
-      },
-    });
-    for (const piece of [header.getBytes(), compressed])
-      this.pages.put(Buffer.from(piece.buffer, piece.byteOffset, piece.length));
-    return header.offset + page.at;
+    const { pages } = this;
+    const start = pages.at;
+    putHeader(page.at, compressed.length, count, pages);
+    const header = pages.at - start;
+    pages.room(compressed.length).set(compressed, pages.at);
+    pages.at += compressed.length;
+    return header + page.at;
   }
+}
+
+/** In Thrift's compact form, a field begins with the step from the last one's number, and its type. */
+const [NEXT_INTEGER, STRUCT_AFTER_ONE, STOP] = [0x15, 0x2c, 0];
+const [DATA_PAGE, PLAIN, RLE] = [0, 0, 3];
+
+/** A PageHeader with its DataPageHeader. The library's writer would take half of the time of a table with thousands of columns. */
+function putHeader(size: number, compressedSize: number, entries: number, sink: ByteSink): void {
+  const integer = (value: number) => (sink.byte(NEXT_INTEGER), putVarint(value * 2, sink));
+  [DATA_PAGE, size, compressedSize].forEach(integer);
+  sink.byte(STRUCT_AFTER_ONE);
+  [entries, PLAIN, RLE, RLE].forEach(integer);
+  sink.fill(STOP, 2);
+}
+
+function putVarint(value: number, sink: ByteSink): void {
+  for (; value > 0x7f; value >>>= 7) sink.byte((value & 0x7f) | 0x80);
+  sink.byte(value);
 }
 
 /** Their length, and one bit-packed run: its groups of eight as a varint, times two and plus one, and then the bits. */
@@ -155,8 +163,7 @@ function putLevels(levels: Uint8Array, highest: number, page: ByteSink): void {
   if (highest === 0) return;
   const start = page.at + 4;
   page.fill(0, 4);
-  for (let rest = Math.ceil(levels.length / 8) * 2 + 1; rest > 0; rest >>>= 7)
-    page.byte((rest & 0x7f) | (rest > 0x7f ? 0x80 : 0));
+  putVarint(Math.ceil(levels.length / 8) * 2 + 1, page);
   putBits(levels, highest > 1 ? 2 : 1, page);
   page.bytes.writeUInt32LE(page.at - start, start - 4);
 }

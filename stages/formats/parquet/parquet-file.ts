@@ -1,5 +1,6 @@
 // One Parquet file: pages gathered into row groups, and the footer that says where they are.
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
+import { release } from '../../release.js';
 import type { Pages } from './pages.js';
 import type { Leaf } from './schema.js';
 
@@ -55,6 +56,7 @@ export class ParquetFile {
     });
     const uncompressed = columns.reduce((sum, column) => sum + (column.meta_data?.total_uncompressed_size ?? 0n), 0n);
     this.groups.push({ columns, total_byte_size: uncompressed, num_rows: BigInt(total(({ rows }) => rows)) });
+    release(waiting.map(({ bytes }) => bytes));
     [this.waiting, this.held, this.size] = [[], 0, this.size + at];
     return group;
   }

@@ -53,7 +53,13 @@ export const parquet = defineFormat({
           notes.take();
           pages = writers.map((writer) => writer.write(kept, faults));
         }
-        return { parts: pages.map(() => Buffer.alloc(0)), rows: pages.map(({ rows }) => rows), facts: pages, kept };
+        return {
+          parts: pages.map(() => Buffer.alloc(0)),
+          rows: pages.map(({ rows }) => rows),
+          facts: pages,
+          own: pages.map(({ bytes }) => bytes),
+          kept,
+        };
       },
       gather(pages: Pages[]) {
         files.forEach((file, at) => file.add(pages[at]));
