@@ -4,7 +4,7 @@ import { digitsOfInteger, digitsOfPacked, digitsOfZoned, readBinary, writeAligne
 import { held } from './memory';
 import { Op } from './op';
 import { bytes, frameOf, numberOf, ROW_SIZE, rowAt, translated } from './rows';
-import { isMinus, ZONED_MINUS } from './values';
+import { isMinus, isZonedMinus } from './values';
 
 const QUOTE: u8 = 0x22;
 const BLANK = 0x20;
@@ -143,7 +143,7 @@ export function binaryColumn(op: Op, first: usize, last: usize): u64 {
 const NEGATIVE = memory.data(512);
 for (let byte = 0; byte < 256; byte++) {
   store<bool>(NEGATIVE + byte, isMinus(byte & 15));
-  store<u8>(NEGATIVE + byte, u8((ZONED_MINUS >> (byte >> 4)) & 1), 256);
+  store<bool>(NEGATIVE + byte, isZonedMinus(byte), 256);
 }
 
 /** Usual numbers have up to 15 digits. `whole` ones have no decimals, no quotes and no null for zero. */

@@ -26,4 +26,4 @@ export {
 export { checkValues, firstUnsound, readEach, readFours, readLists } from './fields';
 export { moveUsual } from './moves';
 export { beginOccurrences, dropLoneEmpties, nextOccurrences } from './scan';
-export { appendRows, fillTile } from './write';
+export { appendRows, fillTile } from './tiles';

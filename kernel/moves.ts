@@ -3,7 +3,7 @@ import { MoveKind, SPECIAL } from './contract';
 import { digitsOfPacked, digitsOfZoned, leftBy, readBinary } from './digits';
 import { held, reach } from './memory';
 import { MoveStep } from './move-step';
-import { isMinus, ZONED_MINUS } from './values';
+import { isMinus, isZonedMinus } from './values';
 import { GIVEN_UP, PAIR } from './walk';
 
 /** The caller moves the value by the general path. It answers where it stopped, or GIVEN_UP. */
@@ -81,7 +81,7 @@ function moveUsualNumber(step: MoveStep, value: usize, length: i32, zones: v128,
     const packed = kind === MoveKind.Unpack;
     const digits = packed ? inline.always(digitsOfPacked(value, length)) : inline.always(digitsOfZoned(value, length));
     v128.store(at, v128.or(v128.and(leftBy(digits, 16 - size), fifteens), zones));
-    if (packed ? isMinus(last & 15) : (ZONED_MINUS >> (last >> 4)) & 1) makeNegative(at + size - 1);
+    if (packed ? isMinus(last & 15) : isZonedMinus(last)) makeNegative(at + size - 1);
   }
 }
 
@@ -147,8 +147,7 @@ function writeZoned(step: MoveStep, value: usize, length: i32, at: usize, end: u
   for (let done = 0; done < 32; done += 16) v128.store(at + done, zones);
   for (let done = 0; done < length; done += 16)
     v128.store(end - length + done, v128.or(v128.and(v128.load(value + done), i8x16.splat(15)), zones));
-  const zone = length > 0 ? i32(load<u8>(value + length - 1)) >> 4 : 0;
-  if (isMinus(zone) || zone === 7) makeNegative(end - 1);
+  if (length > 0 && isZonedMinus(load<u8>(value + length - 1))) makeNegative(end - 1);
 }
 
 /** Only for a standard length. */

@@ -1,7 +1,7 @@
-// Numbers as ASCII. Each function writes at `at` and answers where it stopped.
-import { isMinus } from './values';
-
+// Numbers of any length as ASCII. Each function writes at `at` and answers where it stopped.
+import { leftBy } from './digits';
 import { copy32 } from './text';
+import { isMinus, isZonedMinus } from './values';
 
 const ZERO: u8 = 0x30;
 /** 32 zeros, for a number with fewer digits than decimals, and then the digits at hand. */
@@ -23,8 +23,7 @@ export function writePacked(value: usize, length: i32, scale: i32, at: usize): u
 export function writeZoned(value: usize, length: i32, scale: i32, at: usize): usize {
   const first = v128.or(v128.and(v128.load(value), i8x16.splat(0x0f)), i8x16.splat(ZERO));
   const second = v128.or(v128.and(v128.load(value, 16), i8x16.splat(0x0f)), i8x16.splat(ZERO));
-  const zone = i32(load<u8>(value + length - 1)) >> 4;
-  return writeDigits(first, second, length, scale, isMinus(zone) || zone === 7, at);
+  return writeDigits(first, second, length, scale, isZonedMinus(load<u8>(value + length - 1)), at);
 }
 
 export function writeInteger(size: u64, negative: bool, scale: i32, at: usize): usize {
@@ -42,19 +41,12 @@ function writeDigits(first: v128, second: v128, count: i32, scale: i32, negative
   at += usize(negative) & usize(significant < count);
   const point = count - scale;
   const from = min(significant, point - 1);
-  v128.store(at, lanesFrom(first, from));
+  v128.store(at, leftBy(first, from));
   at += point - from;
   if (scale === 0) return at;
   store<u8>(at, 0x2e);
-  v128.store(at, lanesFrom(first, point), 1);
+  v128.store(at, leftBy(first, point), 1);
   return at + 1 + scale;
-}
-
-function lanesFrom(vector: v128, first: i32): v128 {
-  return i8x16.swizzle(
-    vector,
-    i8x16.add(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), i8x16.splat(i8(first))),
-  );
 }
 
 /** The same through memory, for digits that do not fit one vector or need zeros before them. */

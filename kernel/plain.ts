@@ -7,7 +7,7 @@ import { reach } from './memory';
 import { Calendar, Op } from './op';
 import { bytes, mainAlphabet, translated } from './rows';
 import { copy32, specialsOf, trimmed, WIDEST_CHARACTER, writeSpecial, writeTranslated } from './text';
-import { isMinus, ZONED_MINUS } from './values';
+import { isMinus, isZonedMinus } from './values';
 
 /** Natural's number of 1970-01-01. */
 const EPOCH = 719_527;
@@ -72,6 +72,6 @@ function integerOf(op: Op, value: usize, length: i32): i64 {
     size -= (0x1_0000 - 10_000) * ((size >>> 16) & (u64.MAX_VALUE / 0x1_0001));
     size -= (0x1_0000_0000 - 100_000_000) * (size >>> 32);
   } else for (let place = 0; place < length; place++) size = size * 10 + (load<u8>(value + place) & 15);
-  const negative = op.kind === OpKind.Packed ? isMinus(last & 15) : bool((ZONED_MINUS >> (last >> 4)) & 1);
+  const negative = op.kind === OpKind.Packed ? isMinus(last & 15) : isZonedMinus(last);
   return select<i64>(-size, size, negative);
 }

@@ -22,10 +22,12 @@ export function isEmpty(rule: Emptiness, value: usize, length: i32): bool {
   return true;
 }
 
-/** A bit for each zone of a negative number: B or D, or 7 in ASCII. */
-export const ZONED_MINUS = 0x2880;
-
 /** B or D. */
 export function isMinus(sign: i32): bool {
   return bool((0x2800 >> sign) & 1);
+}
+
+/** Of a zoned number's last byte. Its zone is B or D, or 7 in ASCII. */
+export function isZonedMinus(last: i32): bool {
+  return bool((0x2880 >> (last >> 4)) & 1);
 }

@@ -1,5 +1,4 @@
 import { Fault } from '../adabas/fault.js';
-import { type Fdt, SLOT_SIZE } from '../adabas/fdt.js';
 import type { Note } from '../adabas/notes.js';
 import type { Cursor } from '../adabas/records/value-index.js';
 
@@ -93,15 +92,6 @@ export function addTally(sum: Tally, more: Tally): void {
   sum.notes.push(...more.notes);
   sum.failure ??= more.failure;
   if (more.warnings) sum.warnings = { ...more.warnings, ...sum.warnings };
-}
-
-/** Numbers that a batch's value index may need for the records' own frames, and bytes that its fields may expand to. */
-const [INDEX_BUDGET, BYTE_BUDGET] = [1 << 20, 1 << 22];
-
-/** It bounds batches of short records with many or long fields. */
-export function mostRecords({ items, fields }: Fdt): number {
-  const expanded = fields.reduce((sum, { field }) => sum + field.length, 0);
-  return Math.ceil(Math.min(INDEX_BUDGET / (items.length * SLOT_SIZE), BYTE_BUDGET / expanded));
 }
 
 export function newSource(bytes: Buffer, count: number): Source {

@@ -8,30 +8,13 @@ import { recordSourceFor } from '../adabas/input/record-source.js';
 import { Notes } from '../adabas/notes.js';
 import { NumberSet } from '../adabas/number-set.js';
 import { partitionAt, vistaIsn } from '../adabas/vista.js';
+import { batchSizer, sourceOf } from './batch-size.js';
 import { sign } from './batch-transform.js';
-import { type Batch, batchOf, mostRecords, newSource, reject, select, type Source } from './batch.js';
+import { type Batch, batchOf, reject, select } from './batch.js';
 import { release } from './release.js';
 
 /** An RDW, a length and an ISN. */
 const LEAST_RECORD = 10;
-
-function sourceOf({ bytes, count, starts, ends }: Cut): Source {
-  const source = newSource(bytes, count);
-  source.starts.set(starts.subarray(0, count));
-  source.ends.set(ends.subarray(0, count));
-  return source;
-}
-
-/** With a copy of just these records' bytes. */
-function partOf({ bytes, starts, ends }: Cut, from: number, to: number): Source {
-  const first = starts[from];
-  const source = newSource(Buffer.from(bytes.subarray(first, ends[to - 1])), to - from);
-  for (let position = from; position < to; position++) {
-    source.starts[position - from] = starts[position] - first;
-    source.ends[position - from] = ends[position] - first;
-  }
-  return source;
-}
 
 export class Unloader {
   /** Records so far, through all inputs. */
@@ -41,7 +24,7 @@ export class Unloader {
   private source: RecordSource;
   /** Records that the job says are the FDT's, and that are still to come in this input. */
   private toSkip = 0;
-  private readonly most: number;
+  private readonly sizeOf: (cut: Cut) => number;
   private readonly open: Opener;
   private readonly contents = new Contents();
   private readonly swallowed = new Contents();
@@ -70,7 +53,7 @@ export class Unloader {
   ) {
     this.file = from.file;
     if (watchIsns && reading.layout.isns) this.seen = new NumberSet();
-    this.most = mostRecords(reading.layout.fdt);
+    this.sizeOf = batchSizer(reading.layout);
     this.open = openerFor(reading);
     this.source = this.nextInput();
     this.count = from.before;
@@ -84,7 +67,7 @@ export class Unloader {
   /** `last` ends one input, and the next chunk begins another. The chunk is given away, and no two batches share their bytes. */
   *push(chunk: Buffer, last: boolean): Generator<Batch> {
     const cut = this.source.push(chunk, last);
-    const size = Math.ceil(cut.count / Math.ceil(cut.count / this.most));
+    const size = this.sizeOf(cut);
     for (let first = 0; first < cut.count; first += size)
       yield this.batch(cut, first, Math.min(cut.count, first + size));
     this.damage = cut.damage;
@@ -105,7 +88,7 @@ export class Unloader {
   }
 
   private batch(cut: Cut, from: number, to: number): Batch {
-    const source = to - from === cut.count ? sourceOf(cut) : partOf(cut, from, to);
+    const source = sourceOf(cut, from, to);
     source.files.fill(this.file);
     const { start } = this.from;
     const { offsets } = source;

@@ -9,7 +9,7 @@ import type { Leeway } from '../../adabas/values/leeway.js';
 import { type Mover, moverFor, nullMover, translation } from '../../adabas/values/movers.js';
 import { LONGEST_USUAL_MOVE, MoveKind, SPECIAL } from '../../kernel/contract.js';
 import type { Batch } from '../batch.js';
-import { Kernel, LARGEST_BATCH } from './kernel.js';
+import { isForKernel, Kernel } from './kernel.js';
 import { pack, type Struct } from './structs.js';
 
 const STEP = [
@@ -88,8 +88,8 @@ export function tunedBuild(
   const fixed = kernel.top;
 
   return (batch) => {
+    if (!isForKernel(batch)) return undefined;
     const { count, values, fleeting } = batch;
-    if (!values || batch.bytes.length + values.slots.byteLength > LARGEST_BATCH) return undefined;
     ({ bytes } = batch);
     kernel.top = fixed;
     const input = kernel.put(bytes);

@@ -1,6 +1,7 @@
 // Loads kernel/, and lays out its memory.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import type { Batch } from '../batch.js';
 
 interface Exports {
   memory: { buffer: ArrayBuffer };
@@ -51,6 +52,11 @@ declare const WebAssembly:
 const MARGIN = 64;
 /** The kernel's memory never shrinks, so a batch with a large object in it takes the general path. */
 export const LARGEST_BATCH = 8 * 1024 * 1024;
+
+/** Whether a batch has its index, and is small enough with it. */
+export function isForKernel(batch: Batch): batch is Batch & Required<Pick<Batch, 'values'>> {
+  return batch.values !== undefined && batch.bytes.length + batch.values.slots.byteLength <= LARGEST_BATCH * 4;
+}
 
 let module: object | undefined;
 

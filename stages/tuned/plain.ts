@@ -6,7 +6,7 @@ import { smallIntegerReader } from '../../adabas/values/integers.js';
 import { OpKind } from '../../kernel/contract.js';
 import type { Batch } from '../batch.js';
 import type { Showing } from '../formats/shown.js';
-import { Kernel, LARGEST_BATCH } from './kernel.js';
+import { isForKernel, Kernel } from './kernel.js';
 import { OP, storedAs } from './program.js';
 import { pack } from './structs.js';
 import { Texts } from './texts.js';
@@ -70,12 +70,12 @@ export class TunedPlain {
 
   begin(batch: Batch): void {
     const { kernel } = this;
-    const { bytes, values } = batch;
+
     this.index = 0;
-    if (!values || bytes.length + values.slots.byteLength > LARGEST_BATCH * 4) return;
+    if (!isForKernel(batch)) return;
     kernel.top = this.fixed ??= kernel.top;
     this.texts.put(batch);
-    this.index = kernel.put(values.slots);
+    this.index = kernel.put(batch.values.slots);
     this.free = kernel.top;
   }
 }

@@ -11,8 +11,9 @@ import { emptiness, type Struct } from './structs.js';
 
 // prettier-ignore
 export const OP = [
-  'kind', 'before', 'beforeLength', 'level', 'slot', 'width', 'padded', 'least', 'quoted', 'emptyIsNull', 'absent', 'absentLength', 'empty', 'emptyLength',
-  'alphabet', 'blank', 'scale', 'calendar', 'little', 'signedLength', 'inner', 'body', 'size', 'separator', 'outer', 'numbered', 'file',
+  'kind', 'before', 'beforeLength', 'level', 'slot', 'width', 'padded', 'least', 'quoted', 'emptyIsNull',
+  'absent', 'absentLength', 'empty', 'emptyLength', 'alphabet', 'blank', 'scale', 'calendar', 'little', 'signedLength',
+  'inner', 'body', 'size', 'separator', 'outer', 'numbered', 'file',
 ] as const;
 
 /** `item` is set if it writes a field's value, and `alone` if its table has no other column. */
@@ -138,7 +139,6 @@ export class Program {
       ...word('empty', empty),
       item,
       alone: this.alone,
-
       level: levelOf(item),
       slot: item.multiple ? 0 : item.slot * BYTES_A_NUMBER,
       quoted: this.shape.json && !isBareInJson(field),

@@ -8,7 +8,7 @@ import type { Held } from '../formats/format.js';
 import { type Showing, shownReader } from '../formats/shown.js';
 import type { Table } from '../formats/tables.js';
 
-import { Kernel, LARGEST_BATCH } from './kernel.js';
+import { isForKernel, Kernel } from './kernel.js';
 import { OP, Program, type Shape } from './program.js';
 import { pack } from './structs.js';
 import { Texts } from './texts.js';
@@ -18,6 +18,9 @@ export type TunedWrite = (batch: Batch) => (Held & { faulty: ReadonlySet<number>
 
 /** Of the kernel's class Text: the places of three of its numbers, and how many it has. */
 const [BEGIN, AT, ROWS, TEXT] = [0, 1, 3, 4];
+
+/** The kernel sets aside addresses for hundreds of rows. This is reached at about 25,000 columns. */
+const WIDEST_ROW = 1 << 20;
 
 /** Answers undefined, here or for a batch, if the general path must do the work. */
 export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape): TunedWrite | undefined {
@@ -48,6 +51,7 @@ export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape)
     alphabet: (page) => texts.alphabet(page),
     text: (text) => kernel.put(text),
   });
+  if (usual > WIDEST_ROW) return undefined;
   const packed = pack(OP, ops);
   const program = kernel.put(packed);
   ops.forEach(({ item, alone = false }, position) => {
@@ -64,8 +68,8 @@ export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape)
   const fixed = kernel.top;
 
   return (batch) => {
+    if (!isForKernel(batch)) return undefined;
     const { count, values } = batch;
-    if (!values || batch.bytes.length + values.slots.byteLength > LARGEST_BATCH * 4) return undefined;
     ({ bytes } = batch);
     faulty = new Set();
     kernel.top = fixed;
