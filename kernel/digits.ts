@@ -6,6 +6,12 @@ const SHIFTS = memory.data<i8>([
   7, 8, 9, 10, 11, 12, 13, 14, 15, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1,
 ]);
 
+export let decimalMark: u8 = 0x2e;
+
+export function setDecimalMark(mark: u8): void {
+  decimalMark = mark;
+}
+
 export function leftBy(vector: v128, lanes: i32): v128 {
   return i8x16.swizzle(vector, v128.load(24 + lanes, SHIFTS));
 }
@@ -47,7 +53,7 @@ export function writeAligned(text: v128, zeros: v128, negative: i32, scale: i32,
   v128.store(at, leftBy(text, from));
   at += point - from;
   if (scale > 0) {
-    store<u8>(at, 0x2e);
+    store<u8>(at, decimalMark);
     v128.store(at, leftBy(text, point), 1);
     at += 1 + scale;
   }

@@ -1,5 +1,6 @@
 // The tuned path's inner loops, in AssemblyScript. `npm run build` compiles them to dist/kernel.wasm.
 export { build, setBuild } from './build';
+export { setDecimalMark } from './digits';
 export { setInput } from './fields';
 export { firstFree, reach } from './memory';
 export { setMoves } from './moves';

@@ -1,5 +1,5 @@
 // Numbers of any length as ASCII. Each function writes at `at` and answers where it stopped.
-import { leftBy } from './digits';
+import { decimalMark, leftBy } from './digits';
 import { copy32 } from './text';
 import { isMinus, isZonedMinus } from './values';
 
@@ -44,7 +44,7 @@ function writeDigits(first: v128, second: v128, count: i32, scale: i32, negative
   v128.store(at, leftBy(first, from));
   at += point - from;
   if (scale === 0) return at;
-  store<u8>(at, 0x2e);
+  store<u8>(at, decimalMark);
   v128.store(at, leftBy(first, point), 1);
   return at + 1 + scale;
 }
@@ -64,7 +64,7 @@ function writeManyDigits(first: v128, second: v128, count: i32, scale: i32, nega
   const from = min(significant, point - 1);
   at = copy32(DIGITS + from, at) + point - from;
   if (scale === 0) return at;
-  store<u8>(at, 0x2e);
+  store<u8>(at, decimalMark);
   return copy32(DIGITS + point, at + 1) + scale;
 }
 

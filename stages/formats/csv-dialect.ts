@@ -83,7 +83,7 @@ export function isCommon({ delimiter, quoting, nullMarker, decimal, encoding, ex
     /^[,;|\t^~]$/.test(delimiter) &&
     quoting === 'minimal' &&
     nullMarker === '' &&
-    decimal === '.' &&
+    decimal !== delimiter &&
     encoding.name === 'utf-8' &&
     !excel
   );

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { JobError } from '../../adabas/errors.js';
 import { Notes } from '../../adabas/notes.js';
-import { encodeText } from '../../adabas/values/codec.js';
+import { encodeText, kindOf } from '../../adabas/values/codec.js';
 import type { Shape } from '../tuned/program.js';
 import { csvOptions, type Dialect, dialectOf, isCommon } from './csv-dialect.js';
 import { generalCsvRows, headerOf } from './csv-general.js';
@@ -81,7 +81,7 @@ function csvSplit(option: z.infer<typeof splitOption>, { encoding, quoting }: Di
   return splitOf(option, encodeText(encoding, '\n'), quoting === 'none' ? undefined : encodeText(encoding, '"'));
 }
 
-function shapeOf({ delimiter, lineEnd }: Dialect): Shape {
+function shapeOf({ delimiter, lineEnd, decimal }: Dialect): Shape {
   const needsQuotes = (text: string) => /["\r\n]/.test(text) || text.includes(delimiter);
   const escape = (text: string) => text.replaceAll('"', '""');
   return {
@@ -90,8 +90,10 @@ function shapeOf({ delimiter, lineEnd }: Dialect): Shape {
     needsQuotes,
     before: (_, position) => (position === 0 ? '' : delimiter),
     end: lineEnd,
+    decimalMark: decimal,
     show(text, field, alone) {
       if (text === '') return alone || field.options.has('NC') ? '""' : '';
+      if (text !== null && ['decimal', 'float'].includes(kindOf(field))) return text.replace('.', decimal);
       return text !== null && needsQuotes(text) ? `"${escape(text)}"` : (text ?? '');
     },
   };

@@ -15,6 +15,7 @@ const SHAPE: Shape = {
   needsQuotes: () => false,
   before: (name, position) => `${position === 0 ? '{' : ','}${JSON.stringify(name)}:`,
   end: '}\n',
+  decimalMark: '.',
   show: (text, field) => asJson(field)(text),
 };
 

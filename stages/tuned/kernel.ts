@@ -22,6 +22,7 @@ interface Exports {
   translate(pairs: number, from: number, length: number, to: number): void;
   setBytes(input: number, translation: number, alphabet: number): void;
   beginWrite(slots: number, files: number, nulls: number, usual: number, heap: number): void;
+  setDecimalMark(mark: number): void;
   room(text: number, size: number): number;
   setMoves(input: number, translation: number, output: number, little: number): void;
   setBuild(slots: number, index: number, room: number, counts: number): void;

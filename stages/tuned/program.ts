@@ -31,6 +31,7 @@ export interface Shape extends Spelling {
   /** What precedes a column's value. */
   before(name: string, position: number): string;
   readonly end: string;
+  readonly decimalMark: string;
 }
 
 /** Where the kernel finds what the ops refer to. */

@@ -40,6 +40,7 @@ export function tunedWrite(tables: readonly Table[], how: Showing, shape: Shape)
     },
   });
   if (!kernel) return undefined;
+  kernel.exports.setDecimalMark(shape.decimalMark.charCodeAt(0));
   const append = (row: number, text: string): void => {
     const at = kernel.exports.room(row, text.length * 3);
     kernel.numbers(row, TEXT)[AT] = at + kernel.bytes(at, text.length * 3).write(text);

@@ -1,4 +1,4 @@
-// npm run bench [-- --mb 400 --rounds 3 --only REGEX]. docs/performance.md has the method.
+// npm run bench [-- --mb 400 --rounds 5 --only REGEX]. docs/performance.md has the method.
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
@@ -19,12 +19,12 @@ import { generate, WORKLOADS } from './workloads.js';
 const { values: flags } = parseArgs({
   options: {
     mb: { type: 'string', default: '400' },
-    rounds: { type: 'string', default: '3' },
+    rounds: { type: 'string', default: '5' },
     only: { type: 'string', default: '' },
   },
 });
 const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-const REPORT_MEMORY = "data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
+const REPORT_MEMORY = "process.on('exit', () => console.log(process.resourceUsage().maxRSS))";
 /** The general path is slow, so the outputs are compared on an input of this size. */
 const CHECKED_MB = 6;
 const PLAIN_MB = 20;
@@ -32,6 +32,7 @@ const PLAIN_MB = 20;
 const folder = mkdtempSync(join(tmpdir(), 'adaflow-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 const [input, out] = [join(folder, 'in.uld'), join(folder, 'out')];
+writeFileSync(join(folder, 'memory.cjs'), REPORT_MEMORY);
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 const wanted = (name) => new RegExp(flags.only, 'i').test(name);
 
@@ -59,7 +60,7 @@ async function iconv() {
 
 function adaflow(args = []) {
   rmSync(out, { recursive: true, force: true });
-  return timed('node', ['--import', REPORT_MEMORY, COMMAND, 'run', 'job.yaml', '--quiet', ...args]);
+  return timed('node', ['--require', './memory.cjs', COMMAND, 'run', 'job.yaml', '--quiet', ...args]);
 }
 
 function takeDigest() {
@@ -133,8 +134,16 @@ console.log(table(rows));
 
 if (wanted('A small job')) {
   prepare(CASES[0], 0.01);
-  const pairs = [];
-  while (pairs.length < 9) pairs.push([(await adaflow()).seconds, (await timed('node', ['-e', ''])).seconds]);
-  const [job, node] = [0, 1].map((at) => median(pairs.map((pair) => pair[at])).toFixed(2));
-  console.log(`A small job takes ${job} s, and Node doing nothing ${node} s.`);
+  const measure = async (how) => {
+    const pairs = [];
+    while (pairs.length < 15) pairs.push([(await adaflow()).seconds, (await timed('node', ['-e', ''])).seconds]);
+    const [job, node] = [0, 1].map((at) => median(pairs.map((pair) => pair[at])).toFixed(2));
+    console.log(`${how} takes ${job} s, and Node doing nothing ${node} s.`);
+  };
+  await measure('A small job');
+  // Node parses those certificates before it runs any program.
+  if (process.env.NODE_EXTRA_CA_CERTS) {
+    delete process.env.NODE_EXTRA_CA_CERTS;
+    await measure('Without NODE_EXTRA_CA_CERTS, it');
+  }
 }

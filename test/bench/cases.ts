@@ -37,6 +37,7 @@ export const CASES = [
   { name: 'Records of 64 bytes', workload: 'short', job: CSV },
   { name: '2,000 occurrences', workload: 'occurrences', job: CSV },
   { name: '3,000 fields', workload: 'wide', job: CSV },
+  { name: '3,000 fields to Parquet', workload: 'wide', job: PARQUET },
   { name: 'To a slow S3', server: 'slow S3', job: S3 },
   { name: 'S3 to S3', times: 5, server: 'S3', job: S3 },
   { name: 'CSV tables, ten times the input', times: 10, job: CSV },

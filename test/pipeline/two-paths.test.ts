@@ -55,6 +55,7 @@ test('on sound records, in every format', async () => {
       const tables = [
         { to: 'out/x.csv', line_end: crlf ? 'crlf' : 'lf' },
         { to: 'out/x.tsv' },
+        { to: 'out/comma.csv', delimiter: ';', decimal: ',' },
 
         { to: 'out/x.jsonl' },
         { to: 'out/tables.jsonl', stages: [{ strip: { repeat: 'tables' } }] },

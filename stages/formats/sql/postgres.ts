@@ -33,6 +33,7 @@ const SHAPE: Shape = {
   needsQuotes,
   before: (_, position) => (position === 0 ? '' : ','),
   end: '\n',
+  decimalMark: '.',
   show: (text, field) => cell(text && kindOf(field) === 'hex' ? `\\x${text}` : text),
 };
 
