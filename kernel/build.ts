@@ -52,7 +52,7 @@ function fields(steps: usize, count: i32, from: usize, to: usize, at: usize): us
 function values(step: MoveStep, stride: usize, count: i32, from: usize, to: usize, at: usize): usize {
   let next = changetype<usize>(step);
   const last = from + count * PAIR;
-  if (step.run > 0) {
+  if (step.run > 0 && count > 0) {
     reach(at + count * (LONGEST_USUAL_MOVE + 2));
     const end = moveUsual(next, stride, from, last, to, at);
     if (end !== GIVEN_UP) return end;

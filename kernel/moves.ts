@@ -54,11 +54,14 @@ export function moveUsual(next: usize, stride: usize, from: usize, last: usize, 
     const filler = v128.load8_splat(next, offsetof<MoveStep>('filler'));
     if (step.kind === MoveKind.Text) {
       const value = text + load<i32>(from);
-      const part = v128.bitselect(v128.load(value), filler, v128.load(MASKS + 32 - length));
-      const rest = v128.bitselect(v128.load(value, 16), filler, v128.load(MASKS + 48 - length));
+      const part = v128.bitselect(v128.load(value), filler, v128.load(32 - length, MASKS));
       v128.store(at, part);
-      v128.store(at, rest, 16);
-      found = v128.or(found, v128.or(i8x16.eq(part, special), i8x16.eq(rest, special)));
+      found = v128.or(found, i8x16.eq(part, special));
+      if (size > 16) {
+        const rest = v128.bitselect(v128.load(value, 16), filler, v128.load(48 - length, MASKS));
+        v128.store(at, rest, 16);
+        found = v128.or(found, i8x16.eq(rest, special));
+      }
     } else inline.always(moveUsualNumber(step, bytes + load<i32>(from), length, filler, fifteens, at));
     at += size;
   }

@@ -136,20 +136,30 @@ export function batchOf(source: Source, tally = newTally()): Batch {
  * They are counted as filtered or rejected.
  */
 export function sift(batch: Batch, work: (record: number) => boolean | void): Batch {
-  const all = batch.count;
+  const { count: all, tally } = batch;
+  let rejected = 0;
   const kept = new Int32Array(all);
-  let [count, filtered] = [0, 0];
-  for (let record = 0; record < all; record++) {
+  const count = keep(kept, work, (record, fault) => (rejected++, reject(batch, record, fault)));
+  tally.filtered += all - count - rejected;
+  return count === all ? batch : select(batch, kept.subarray(0, count));
+}
+
+/** The loop alone. V8 compiles `work` into it, and would do so again for each small difference between batches. */
+function keep(
+  kept: Int32Array,
+  work: (record: number) => boolean | void,
+  fail: (record: number, fault: Fault) => void,
+): number {
+  let count = 0;
+  for (let record = 0; record < kept.length; record++) {
     try {
-      if (work(record) === false) filtered++;
-      else kept[count++] = record;
+      if (work(record) !== false) kept[count++] = record;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      reject(batch, record, error);
+      fail(record, error);
     }
   }
-  batch.tally.filtered += filtered;
-  return count === all ? batch : select(batch, kept.subarray(0, count));
+  return count;
 }
 
 export function reject({ source, rows, routes, tally }: Batch, record: number, fault: Fault): void {

@@ -55,6 +55,11 @@ export class FrameWriter {
       throw new JobError(`A segment must be longer than its header of ${HEADER_SIZE} bytes.`, ['header']);
   }
 
+  /** Whether `take` may keep records for a later call. */
+  get holdsBack(): boolean {
+    return this.options.framing === 'bdw';
+  }
+
   /** A record is `head`, such as its ISN, and then the bytes from `start` to `end`. */
   write(head: Buffer, bytes: Buffer, start: number, end: number): void {
     const { header, spanned } = this.options;
@@ -75,9 +80,8 @@ export class FrameWriter {
     const { framing, header, spanned } = this.options;
     if (!prefix || (framing !== 'e4' && framing !== 'rdw') || header || spanned || this.sink.at > 0 || this.framed)
       return false;
-    let end = 0;
-    for (let record = 0; record < starts.length; end = ends[record++])
-      if (starts[record] !== end + 2 * WORD || ends[record] - starts[record] + WORD > room) return false;
+    if (!haveGaps(starts, ends, room - WORD)) return false;
+    const end = ends.at(-1) ?? 0;
     this.framed = Buffer.allocUnsafeSlow(end);
     bytes.copy(this.framed, 0, 0, end);
     const view = new DataView(this.framed.buffer);
@@ -173,4 +177,11 @@ export class FrameWriter {
     sink.put(block.bytes, 0, block.at);
     block.at = 0;
   }
+}
+
+/** Whether each record has eight bytes, and nothing else, before it, and is no longer than this. */
+function haveGaps(starts: Int32Array, ends: Int32Array, longest: number): boolean {
+  for (let record = 0, end = 0; record < starts.length; end = ends[record++])
+    if (starts[record] !== end + 2 * WORD || ends[record] - starts[record] > longest) return false;
+  return true;
 }

@@ -13,7 +13,7 @@ import { Thread } from './thread.js';
 
 /** A smaller input is done before a thread has started. */
 const WORKERS_FROM = 32 * 2 ** 20;
-/** Each thread takes about 70 MiB. */
+/** Each thread takes about 60 MiB. */
 const USUAL_MOST = 4;
 /** Each thread would hold its own copy of a longer key list. */
 const MOST_SEEN = 40 * 2 ** 20;

@@ -32,20 +32,28 @@ export class LoadCensus {
   }
 
   factsOf(batch: Batch): LoadFacts {
+    const { count, starts, ends, isns } = batch;
+    const lengths = differences(ends, starts);
+    return {
+      records: count,
+      bytes: sum(lengths),
+      longest: greatest(lengths),
+      highestIsn: greatest(isns),
+      indexBytes: this.indexBytesOf(batch),
+      characters: this.order.charactersOf(batch),
+    };
+  }
+
+  private indexBytesOf(batch: Batch): number {
     const { cursor, descriptors } = this;
-    const { count, starts, ends, isns, numbers } = batch;
-    const facts = { ...nothing(), records: count, characters: this.order.charactersOf(batch) };
-    for (let record = 0; record < count; record++) {
-      facts.bytes += ends[record] - starts[record];
-      facts.longest = Math.max(facts.longest, ends[record] - starts[record]);
-      facts.highestIsn = Math.max(facts.highestIsn, isns[record]);
-      const weight = numbers[record] <= ALL_UP_TO ? 1 : numbers[record] % ONE_IN === 0 ? ONE_IN : 0;
-      if (weight === 0) continue;
+    const { numbers } = batch;
+    let bytes = 0;
+    for (let record = nextSample(numbers, 0); record < numbers.length; record = nextSample(numbers, record + 1)) {
       const before = descriptors.total;
       descriptors.count(point(cursor, batch, record));
-      facts.indexBytes += (descriptors.total - before) * weight;
+      bytes += (descriptors.total - before) * (numbers[record] <= ALL_UP_TO ? 1 : ONE_IN);
     }
-    return facts;
+    return bytes;
   }
 
   add(more: LoadFacts): void {
@@ -58,4 +66,33 @@ export class LoadCensus {
   warnings(): string[] {
     return this.order.warnings();
   }
+}
+
+// Each loop over all records is a function of its own, which V8 compiles once and quickly.
+
+function nextSample(numbers: Float64Array, record: number): number {
+  for (; record < numbers.length; record++) {
+    const number = numbers[record];
+    // The remainder of a float would take much longer.
+    if (Math.floor(number / ONE_IN) * ONE_IN === number || number <= ALL_UP_TO) break;
+  }
+  return record;
+}
+
+function differences(ends: Int32Array, starts: Int32Array): Uint32Array {
+  const lengths = new Uint32Array(ends.length);
+  for (let at = 0; at < lengths.length; at++) lengths[at] = ends[at] - starts[at];
+  return lengths;
+}
+
+function sum(numbers: Uint32Array): number {
+  let total = 0;
+  for (let at = 0; at < numbers.length; at++) total += numbers[at];
+  return total;
+}
+
+function greatest(numbers: Uint32Array): number {
+  let most = 0;
+  for (let at = 0; at < numbers.length; at++) if (numbers[at] > most) most = numbers[at];
+  return most;
 }

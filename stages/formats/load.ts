@@ -102,7 +102,7 @@ export const load = defineFormat({
         { location: windowsAt },
       ],
       content: wholeRecords(layout),
-      holdsBack: chosen.framing === 'bdw',
+      holdsBack: writer.holdsBack,
       encode(batch) {
         const written = frame(build(batch));
 

@@ -57,7 +57,7 @@ export const records = defineFormat({
     for (const omission of fdt.omissions) context.warn(`In the FDT beside ${context.to}, ${omission}`);
     return {
       files: [{ location: context.to }, { location: beside(context, '.fdt'), head: Buffer.from(fdt.text) }],
-      holdsBack: framing === 'bdw',
+      holdsBack: writer.holdsBack,
       content: compressed ? undefined : wholeRecords(layout),
       encode(batch) {
         const kept = frame(build(batch));

@@ -102,7 +102,7 @@ export const flat = defineFormat({
         ...copybooks,
       ],
       content: { layout, tables },
-      holdsBack: chosen.framing === 'bdw',
+      holdsBack: frames.some(({ writer }) => writer.holdsBack),
       encode(batch) {
         const rows = tables.map(() => 0);
         const kept = sift(batch, (record) => {
