@@ -53,7 +53,7 @@ export async function folderFor(location: string): Promise<() => Promise<void>> 
 }
 
 /** The disk catches up while the job runs, so that little is left to wait for at the end. */
-const SYNC_EVERY = 32 * 1024 * 1024;
+const SYNC_EVERY = 8 * 1024 * 1024;
 
 /** Node has four threads for all files, and those that wait for the disk would keep reads and writes waiting too. */
 const inTurn = pLimit(1);

@@ -27,20 +27,18 @@ export interface OpenInput {
   readonly obstacle?: DataError | EnvironmentError;
 }
 
-export async function openInput(options: InputOptions, workspace: Workspace): Promise<OpenInput> {
+/** With `settled`, the options state the whole layout, and the records will come from another thread. */
+export async function openInput(options: InputOptions, workspace: Workspace, settled = false): Promise<OpenInput> {
   if (options.each || options.file === 'each') throw new JobError("each is for a job's own input, in adaflow run.");
   const definitions = await readDefinitions(options, workspace);
   const known = knownOf(options, definitions);
   let files: InputFile[] = [];
   try {
     files = await withinAsync(['from'], () => filesOf([options.from].flat(), workspace));
-    const reading = await readingOf(
-      files.find(({ size }) => size !== 0) ?? files[0],
-      options,
-      definitions,
-      known,
-      workspace,
-    );
+    const reading =
+      settled && known
+        ? assumed(known)
+        : await readingOf(files.find(({ size }) => size !== 0) ?? files[0], options, definitions, known, workspace);
     const detected = Object.keys(keysOf(reading)).filter(
       (key) => given(options[key as keyof InputOptions]) === undefined,
     );

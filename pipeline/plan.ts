@@ -63,6 +63,8 @@ export interface PlanOptions {
   readonly workers?: number;
   /** The least bytes of input for which threads are started. Tests lower it. */
   readonly workersFrom?: number;
+  /** For a thread: the job's input states all that was detected, and is not looked at again. */
+  readonly settled?: boolean;
   /** Files that the caller will write, which are checked with the job's own. */
   readonly alsoWritten?: readonly string[];
   /** Gets those of them that would replace a file of the job, for whatever reason planning fails. */
@@ -115,7 +117,7 @@ class Planner {
 
   async plan(): Promise<Plan> {
     const { job, workspace } = this;
-    const input = await withinAsync(['input'], () => openInput(job.input, workspace));
+    const input = await withinAsync(['input'], () => openInput(job.input, workspace, this.options.settled));
     const chain = new Chain(input.reading.layout, this.context);
     const [first] = job.stages as (JobStage | undefined)[];
     refuseMisplaced(job.stages.slice(1), job.outputs);

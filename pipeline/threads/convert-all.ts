@@ -2,12 +2,12 @@
 // room for, so it never waits for a thread to start.
 import { addAbortListener } from 'node:events';
 import { availableParallelism } from 'node:os';
-import type { InputOptions } from '../../stages/input-options.js';
 import { flow, type Take } from '../flow.js';
 import { allSteps, type Plan } from '../plan.js';
 import { Source } from '../source.js';
 import { converter } from './converter.js';
 import { InOrder } from './in-order.js';
+import type { Setup } from './messages.js';
 import { sizeOfSeen } from './recorder.js';
 import { Thread } from './thread.js';
 
@@ -30,9 +30,13 @@ export function oneThreadReason(plan: Plan): string | undefined {
 }
 
 /** What has been detected of an unload, a thread need not try out again. */
-function settledInput({ job, input: { reading } }: Plan): InputOptions {
-  if (reading.kind !== 'compressed' || reading.replay) return job.input;
-  return { ...job.input, kind: reading.kind, framing: reading.framing, unload_layout: reading.unloadLayout };
+function inputFor({ job, input: { reading } }: Plan): Pick<Setup, 'input' | 'settled'> {
+  if (reading.kind !== 'compressed' || reading.replay) return { input: job.input, settled: false };
+  const { kind, framing, header, unloadLayout, layout } = reading;
+  return {
+    input: { ...job.input, kind, framing, header, unload_layout: unloadLayout, counts: layout.counts },
+    settled: true,
+  };
 }
 
 /** As `flow`, on as many threads as the job allows and its input is worth. */
@@ -47,14 +51,17 @@ export async function convertAll(plan: Plan, source: Source, take: Take, signal?
   const threads: Thread[] = [];
   const writer = new InOrder(take, workers * AHEAD * 2);
   let [read, bytes] = [0, 0];
+  const startThreads = () => {
+    while ((size ?? bytes) >= workersFrom && threads.length < workers - 1)
+      threads.push(new Thread({ text, seen, general, ...inputFor(plan) }));
+  };
   const work = async () => {
+    startThreads();
     for await (const batch of source.batches()) {
       signal?.throwIfAborted();
       read += batch.tally.read;
       bytes += batch.bytes.length;
-      if ((size ?? bytes) >= workersFrom)
-        while (threads.length < workers - 1)
-          threads.push(new Thread({ text, input: settledInput(plan), seen, general }));
+      startThreads();
       for (const { failure } of threads) if (failure) throw failure;
       // A failure of the input keeps its class only on this thread.
       const free = batch.tally.failure ? undefined : threads.find(({ load }) => load < AHEAD);

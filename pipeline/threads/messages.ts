@@ -13,6 +13,7 @@ export interface Setup {
   readonly input: InputOptions;
   readonly seen: Seen;
   readonly general?: boolean;
+  readonly settled: boolean;
 }
 
 /** Of one batch, by output. */

@@ -10,8 +10,8 @@ import { Replayer } from './recorder.js';
 
 export async function serve(): Promise<void> {
   const port = parentPort as MessagePort;
-  const { text, input, seen, general } = workerData as Setup;
-  const convert = converter(await planJob({ ...(await jobFrom(text, new Replayer(seen))), input }, { general }));
+  const { text, input, seen, ...options } = workerData as Setup;
+  const convert = converter(await planJob({ ...(await jobFrom(text, new Replayer(seen))), input }, options));
 
   let busy = Promise.resolve();
   port.on('message', (batch: Batch) => {

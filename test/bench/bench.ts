@@ -1,5 +1,5 @@
 // npm run bench [-- --mb 400 --rounds 5 --only REGEX]. docs/performance.md has the method.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -37,6 +37,8 @@ const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 
 const wanted = (name) => new RegExp(flags.only, 'i').test(name);
 
 async function timed(command, args, stdout = 'pipe') {
+  // No run is to pay for the files that the one before has written or removed.
+  execFileSync('sync');
   const started = performance.now();
   // A process begins with the memory peak of the one that started it, so a small one stands between.
   const child = spawn('sh', ['-c', '"$@"; exit', 'sh', command, ...args], {

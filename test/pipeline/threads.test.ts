@@ -136,3 +136,16 @@ test.each([
 function inTwo(record) {
   return [rdw(record.subarray(4, 20)).fill(1, 2, 3), rdw(record.subarray(20)).fill(2, 2, 3)];
 }
+
+test('threads take over that an unload has more than 191 occurrences', async () => {
+  const list = [field('AA', 4, 'A', 'MU')];
+  const records = Array.from({ length: 3000 }, (_, at) =>
+    unloadRecord(at + 1, compressed(list, { AA: Array(200).fill('AB') })),
+  );
+  const job = { input: { from: 'in.dat', fdt: 'in.fdt', codepage: 37 }, outputs: [{ to: 'out/x.cmpin' }] };
+  const folder = site(job, join(records)).write({ 'in.fdt': '1,AA,4,A,MU' });
+  await run(folder, 1, Infinity);
+  const wanted = folder.bytes('out/x.cmpin');
+  expect((await run(folder, 3)).sent).toBeGreaterThan(0);
+  expect([wanted.length, folder.bytes('out/x.cmpin').equals(wanted)]).toEqual([3000 * 810, true]);
+});
