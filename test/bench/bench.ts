@@ -2,7 +2,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -65,6 +65,15 @@ function adaflow(args = []) {
   return timed('node', ['--require', './memory.cjs', COMMAND, 'run', 'job.yaml', '--quiet', ...args]);
 }
 
+/** The time that the disk alone needs to take as many bytes as the last job wrote. */
+async function disk() {
+  const size = readdirSync(out).reduce((sum, name) => sum + statSync(join(out, name)).size, 0);
+  rmSync(out, { recursive: true });
+  const { seconds } = await timed('dd', ['if=/dev/zero', 'of=zeros', 'bs=1M', `count=${size >> 20}`, 'conv=fsync']);
+  rmSync(join(folder, 'zeros'));
+  return seconds;
+}
+
 function takeDigest() {
   const hash = createHash('sha256');
   for (const name of readdirSync(out).sort()) hash.update(readFileSync(join(out, name)));
@@ -95,7 +104,7 @@ console.log(
   `The tuned and the general path wrote the same files. Node ${process.version}, ${cpus().length} x ${cpus()[0].model}.`,
 );
 
-const rows = [['Job', 'MB', 'iconv s', 'adaflow s', 'ratio', 'MB/s', 'MiB']];
+const rows = [['Job', 'MB', 'iconv s', 'adaflow s', 'ratio', 'MB/s', 'MiB', 'dd ratio']];
 function report(name, mb, pairs) {
   const [base, seconds, ratio] = [(pair) => pair.base, (pair) => pair.seconds, (pair) => pair.seconds / pair.base].map(
     (of) => median(pairs.map(of)),
@@ -108,6 +117,7 @@ function report(name, mb, pairs) {
     ratio.toFixed(2),
     Math.round(mb / seconds),
     Math.max(...pairs.map(({ mib }) => mib)) || '',
+    pairs[0].disk ? median(pairs.map((pair) => pair.disk / pair.base)).toFixed(2) : '',
   ]);
   console.error(rows.at(-1).join('  '));
 }
@@ -128,7 +138,7 @@ for (const one of cases) {
   process.env.SERVER = server?.url;
   const pairs = [];
   while (pairs.length < (one.times > 1 || server ? 1 : Number(flags.rounds)))
-    pairs.push({ base: await iconv(), ...(await adaflow(one.args)) });
+    pairs.push({ base: await iconv(), ...(await adaflow(one.args)), disk: one.disk && (await disk()) });
   await server?.stop();
   report(one.name, mb, pairs);
 }

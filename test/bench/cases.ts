@@ -1,5 +1,5 @@
 // What the benchmark runs. `times` scales the input, and a case that has a greater one is run once. A case with a `server`
-// gets its address in `${env.SERVER}`.
+// gets its address in `${env.SERVER}`. With `disk`, writing and syncing as many zeros is timed too.
 const CSV = { outputs: [{ to: 'out/x.csv' }] };
 const PARQUET = { outputs: [{ to: 'out/x.parquet' }] };
 const ONE_THREAD = ['--workers', '1'];
@@ -12,11 +12,11 @@ const S3 = {
 };
 
 export const CASES = [
-  { name: 'CSV tables', job: CSV },
+  { name: 'CSV tables', disk: true, job: CSV },
   { name: 'CSV tables, one thread', job: CSV, args: ONE_THREAD },
   { name: 'CSV tables with a manifest', job: { ...CSV, manifest: 'manifest.json' } },
-  { name: 'JSON Lines', job: { outputs: [{ to: 'out/x.jsonl' }] } },
-  { name: 'Load file', job: { outputs: [{ to: 'out/x.cmpin' }] } },
+  { name: 'JSON Lines', disk: true, job: { outputs: [{ to: 'out/x.jsonl' }] } },
+  { name: 'Load file', disk: true, job: { outputs: [{ to: 'out/x.cmpin' }] } },
   {
     name: 'To MUPEX',
     job: { stages: [{ reorg: { mupex: true } }], outputs: [{ to: 'out/x.dat', format: 'records' }] },
