@@ -11,6 +11,7 @@ import { stringify } from 'yaml';
 import { table } from '../../cli/terminal.js';
 import { loadJob } from '../../config/job.js';
 import { attempt } from '../../pipeline/run-job.js';
+import { HAS_POSTGRES } from '../support/postgres.js';
 import { CASES } from './cases.js';
 import { plainWay } from './plain-way.js';
 import { startService } from './services.js';
@@ -132,6 +133,10 @@ if (wanted('The plain way')) {
 }
 
 for (const one of cases) {
+  if (one.server === 'postgres' && !HAS_POSTGRES) {
+    console.error(`${one.name} is left out, because no such server is installed.`);
+    continue;
+  }
   const mb = Number(flags.mb) * (one.times ?? 1);
   prepare(one, mb);
   const server = one.server && (await startService(one.server, input));

@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CreateBucketCommand } from '@aws-sdk/client-s3';
 import { connect } from '../../connectors/s3/bucket.js';
 import { Upload } from '../../connectors/s3/upload.js';
-import { startFauxqs, startPostgres, startProxy } from '../support/servers.js';
+import { startPostgres } from '../support/postgres.js';
+import { startFauxqs, startProxy } from '../support/servers.js';
 
 Object.assign(process.env, {
   AWS_ACCESS_KEY_ID: 'test',

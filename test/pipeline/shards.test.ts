@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Folder, until } from '../support/folder.js';
 import { blocked, ebcdic, rdw } from '../support/plain-encoder.js';
-import { HAS_REDIS, PASSWORD, startPostgres, startRedis } from '../support/servers.js';
+import { HAS_POSTGRES, PASSWORD, startPostgres } from '../support/postgres.js';
+import { HAS_REDIS, startRedis } from '../support/servers.js';
 import { crowd, STAFF_FDT, STAFF_INPUT } from '../support/staff.js';
 
 const DATA = crowd(200_000, [5, 70_000, 199_999]);
@@ -104,9 +105,11 @@ test.each([{ sort: {} }, { strip: { limit: 5 } }, { unload: { limit: 5 } }, { re
   },
 );
 
-describe.each([['PostgreSQL', startPostgres], ...(HAS_REDIS ? [['Redis', startRedis]] : [])])(
-  'a queue in %s',
-  (_, start) => {
+for (const [kind, installed, start] of [
+  ['PostgreSQL', HAS_POSTGRES, startPostgres],
+  ['Redis', HAS_REDIS, startRedis],
+])
+  describe.skipIf(!installed)(`a queue in ${kind}`, () => {
     let server;
     beforeAll(async () => void (server = await start()));
     afterAll(() => server.stop());
@@ -139,5 +142,4 @@ describe.each([['PostgreSQL', startPostgres], ...(HAS_REDIS ? [['Redis', startRe
       const { code, err } = await folder.start('submit', 'job.yaml', ...queue('bad')).ended;
       expect([code, err, folder.list('out')]).toEqual([8, expect.stringContaining('record 40,001 (ISN 40001'), []]);
     });
-  },
-);
+  });

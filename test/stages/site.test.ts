@@ -3,12 +3,12 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { convert, REJECTS, ROOT } from '../support/folder.js';
 import { ebcdic, hex, join, number, rdw } from '../support/plain-encoder.js';
-import { startPostgres } from '../support/servers.js';
+import { HAS_POSTGRES, startPostgres } from '../support/postgres.js';
 import { staff, STAFF_FDT } from '../support/staff.js';
 
 let database;
-beforeAll(async () => void (database = await startPostgres()));
-afterAll(() => database.stop());
+beforeAll(async () => void (database = HAS_POSTGRES ? await startPostgres() : undefined));
+afterAll(() => database?.stop());
 
 describe('Vista', () => {
   const FDT = '1,AA,2,A / 1,AB,4,F / 1,AC,1,A,MU';
@@ -60,7 +60,7 @@ describe('Vista', () => {
       ]);
   });
 
-  test('an extreme file has its partition in every table and key', async () => {
+  test.skipIf(!HAS_POSTGRES)('an extreme file has its partition in every table and key', async () => {
     const { folder, code } = await run(
       { vista: { extreme: true, ids: [7, 8, 9] } },
       { outputs: [{ to: 'x.csv' }, { to: database.url, table: 'parts', mode: 'replace' }] },
@@ -237,7 +237,7 @@ describe('Text Retrieval', () => {
     expect(err).toContain(`the ${role} file of Adabas Text Retrieval. That index cannot be migrated`);
   });
 
-  test("the guide's searches find their documents through the index", async () => {
+  test.skipIf(!HAS_POSTGRES)("the guide's searches find their documents through the index", async () => {
     const texts = ['oil price', 'price of oil', 'kilogram of gas', 'oil in kilolitres'];
     const data = join(texts.map((text, at) => rdw(number(at + 1, 4), number(text.length + 2, 2), ebcdic(text))));
     await convert('1,AA,0,A,LA', data, {

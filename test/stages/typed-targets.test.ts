@@ -4,11 +4,11 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { convert, Folder, REJECTS } from '../support/folder.js';
 import { fdtLines, field, hex, join, rdw } from '../support/plain-encoder.js';
-import { PASSWORD, startPostgres } from '../support/servers.js';
+import { HAS_POSTGRES, PASSWORD, startPostgres } from '../support/postgres.js';
 import { PEOPLE, staff, STAFF, STAFF_DATA, STAFF_FDT, STAFF_INPUT, unloadOf } from '../support/staff.js';
 
 let database;
-beforeAll(async () => void (database = await startPostgres()));
+beforeAll(async () => void (database = HAS_POSTGRES ? await startPostgres() : undefined));
 afterAll(() => database?.stop());
 
 const duck = await (await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' })).connect();
@@ -16,7 +16,7 @@ const duckRows = async (sql) => (await duck.runAndReadAll(sql)).getRowsJson();
 const into = (table, more = {}) => ({ to: database.url, table, mode: 'replace', ...more });
 const tablesLike = async (pattern) =>
   (await database.rows(`SELECT tablename FROM pg_tables WHERE tablename LIKE '${pattern}' ORDER BY 1`)).flat();
-const hasPsql = spawnSync('psql', ['--version']).status === 0;
+const hasPsql = HAS_POSTGRES && spawnSync('psql', ['--version']).status === 0;
 const psql = (folder, script) =>
   spawnSync('psql', ['-X', '-q', '-d', database.url, '-f', script], { cwd: folder.path, encoding: 'utf8' });
 
@@ -47,9 +47,16 @@ describe('CSV, JSON Lines, Parquet and PostgreSQL', () => {
   const expected = records.map((_, at) => COLUMNS.map((column) => column[3][at]));
   const asText = COLUMNS.map(([{ name }]) => `${name}::VARCHAR`).join(', ');
   const HEX = [['005c'], ['005d'], ['005e']];
+  const income = [
+    ['1', 'EUR', '950.50', '5,7'],
+    ['1', 'DEM', '1200.00', null],
+    ['3', 'EUR', '-0.01', null],
+  ];
+  const joined = (aq, at) =>
+    `SELECT isn::VARCHAR, ar, "as"::VARCHAR, string_agg("at"::VARCHAR, ',' ORDER BY at_index) FROM ${aq} a LEFT JOIN ${at} b USING (isn, aq_index) GROUP BY isn, aq_index, ar, "as" ORDER BY 1, aq_index`;
 
-  test('agree value for value', async () => {
-    const { folder, code } = await run([{ to: 'x.csv' }, { to: 'x.jsonl' }, { to: 'x.parquet' }, into('agree')]);
+  test('the files agree value for value', async () => {
+    const { folder, code } = await run([{ to: 'x.csv' }, { to: 'x.jsonl' }, { to: 'x.parquet' }]);
     const types = COLUMNS.map(([{ name }, type]) => `${name}: '${type}'`).join(', ');
     const csv = `read_csv('${folder.at('x.csv')}', allow_quoted_nulls = false, types = { ${types}, "BY": 'VARCHAR' })`;
     const json = `read_json('${folder.at('x.jsonl')}', columns = { ISN: 'BIGINT', ${types}, AQ: 'STRUCT(AR VARCHAR, "AS" DECIMAL(9,2), "AT" INTEGER[])[]' })`;
@@ -57,7 +64,6 @@ describe('CSV, JSON Lines, Parquet and PostgreSQL', () => {
     expect(code).toBe(0);
     for (const from of [csv, json, parquet])
       expect(await duckRows(`SELECT ${asText} FROM ${from} ORDER BY ISN`)).toEqual(expected);
-    expect(await database.rows(`SELECT ${asText} FROM agree ORDER BY isn`)).toEqual(expected);
 
     expect((await duckRows(`DESCRIBE SELECT * FROM ${parquet}`)).map(([, type]) => type)).toEqual([
       'BIGINT',
@@ -66,13 +72,7 @@ describe('CSV, JSON Lines, Parquet and PostgreSQL', () => {
       'STRUCT(AR VARCHAR, "AS" DECIMAL(9,2), "AT" INTEGER[])[]',
     ]);
     expect(await duckRows(`SELECT lower(hex("BY")) FROM ${parquet}`)).toEqual(HEX);
-    expect(await database.rows(`SELECT encode("by", 'hex') FROM agree ORDER BY isn`)).toEqual(HEX);
 
-    const income = [
-      ['1', 'EUR', '950.50', '5,7'],
-      ['1', 'DEM', '1200.00', null],
-      ['3', 'EUR', '-0.01', null],
-    ];
     for (const from of [json, parquet]) {
       const flat = `SELECT ISN, unnest(AQ, max_depth := 2) FROM ${from}`;
       expect(
@@ -81,14 +81,18 @@ describe('CSV, JSON Lines, Parquet and PostgreSQL', () => {
         ),
       ).toEqual(income);
     }
-    const joined = (aq, at) =>
-      `SELECT isn::VARCHAR, ar, "as"::VARCHAR, string_agg("at"::VARCHAR, ',' ORDER BY at_index) FROM ${aq} a LEFT JOIN ${at} b USING (isn, aq_index) GROUP BY isn, aq_index, ar, "as" ORDER BY 1, aq_index`;
-    expect(await database.rows(joined('agree_aq', 'agree_aq_at'))).toEqual(income);
     expect(
       await duckRows(
         joined(...['AQ', 'AQ.AT'].map((name) => `read_csv('${folder.at(`x.${name}.csv`)}', all_varchar = true)`)),
       ),
     ).toEqual(income);
+  });
+
+  test.skipIf(!HAS_POSTGRES)('and so do the tables of a load', async () => {
+    expect((await run([into('agree')])).code).toBe(0);
+    expect(await database.rows(`SELECT ${asText} FROM agree ORDER BY isn`)).toEqual(expected);
+    expect(await database.rows(`SELECT encode("by", 'hex') FROM agree ORDER BY isn`)).toEqual(HEX);
+    expect(await database.rows(joined('agree_aq', 'agree_aq_at'))).toEqual(income);
   });
 
   test.skipIf(!hasPsql)("and so do the tables that a CSV extract's script loads", async () => {
@@ -127,7 +131,7 @@ test('Parquet without records is still Parquet', async () => {
   expect(await duckRows(`SELECT count(NAME) FROM '${folder.at('x.parquet')}'`)).toEqual([['0']]);
 });
 
-describe('PostgreSQL', () => {
+describe.skipIf(!HAS_POSTGRES)('PostgreSQL', () => {
   test('gets exact types, keys, and indexes for descriptors', async () => {
     await convert(`${STAFF_FDT}\nS1=AL(1,1),AE(1,4)`, STAFF_DATA, { input: STAFF_INPUT, outputs: [into('staff')] });
     const columns =
