@@ -2,6 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { exitCodeOf, messageOf } from '../adabas/errors.js';
 import { DEVICES } from '../adabas/space.js';
+import { MOST_WORKERS } from '../pipeline/threads/count.js';
 import { VERSION } from '../pipeline/version.js';
 import type { SubmitFlags, WorkerFlags } from './cluster.js';
 import type { InputFlags } from './input-flags.js';
@@ -18,6 +19,11 @@ function variable(text: string, earlier: Record<string, string> = {}): Record<st
 function positive(text: string): number {
   if (/^0*[1-9]\d{0,14}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number from 1.');
+}
+
+function threads(text: string): number {
+  if (positive(text) <= MOST_WORKERS) return Number(text);
+  throw new InvalidArgumentError(`Give at most ${MOST_WORKERS}. More threads than cores gain nothing.`);
 }
 
 function numbers(text: string): number[] {
@@ -38,7 +44,7 @@ function withInputFlags(command: Command): Command {
 const SHARED = {
   workers: () =>
     new Option('--workers <count>', 'the threads that convert a large input (default: one a core, up to 4)').argParser(
-      positive,
+      threads,
     ),
   set: () => new Option('--set <name=value>', 'give ${name} a value; can be repeated').argParser(variable),
   summary: () => new Option('--summary <file>', 'write the summary as JSON too; - is standard output'),

@@ -1,11 +1,11 @@
 import { exitCodeOf, messageOf } from '../adabas/errors.js';
 import { type Job, loadJob, single } from '../config/job.js';
 import { isUnchanged } from './manifest/manifest.js';
-
 import { planJob, type PlanOptions } from './plan.js';
 import { type Outcome, type Progress, Run } from './run.js';
 import { ShardedFeed } from './shards/sharded-feed.js';
 import { type Summary, SUMMARY_VERSION } from './summary.js';
+import { workerCount } from './threads/count.js';
 
 export interface RunOptions {
   /** Values for `${name}`, as `--set` gives them. */
@@ -82,8 +82,9 @@ export function summarise(job: string, started: Date, outcome = NOTHING, error?:
 /** Runs a job file. If it fails, nothing is published and an AdaflowError is thrown. */
 export async function runJob(
   file: string,
-  { variables, signal, onProgress, workers }: RunOptions = {},
+  { variables, signal, onProgress, workers: asked }: RunOptions = {},
 ): Promise<Summary> {
+  const workers = workerCount(asked);
   const { summary, error } = await attempt(single(await loadJob(file, variables)), { signal, onProgress, workers });
   if (error) throw error as Error;
   return summary;

@@ -1,11 +1,11 @@
 // Shares a job's batches out among threads. The main thread reads and writes, and converts whatever the others have no
 // room for, so it never waits for a thread to start.
 import { addAbortListener } from 'node:events';
-import { availableParallelism } from 'node:os';
 import { flow, type Take } from '../flow.js';
 import { allSteps, type Plan } from '../plan.js';
 import { Source } from '../source.js';
 import { converter } from './converter.js';
+import { workerCount } from './count.js';
 import { InOrder } from './in-order.js';
 import type { Setup } from './messages.js';
 import { sizeOfSeen } from './recorder.js';
@@ -13,8 +13,6 @@ import { Thread } from './thread.js';
 
 /** A smaller input is done before a thread has started. */
 const WORKERS_FROM = 32 * 2 ** 20;
-/** Each thread takes about 60 MiB. */
-const USUAL_MOST = 4;
 /** Each thread would hold its own copy of a longer key list. */
 const MOST_SEEN = 40 * 2 ** 20;
 /** Batches that a thread is given ahead, so that it has work while the main thread is busy. */
@@ -42,7 +40,8 @@ function inputFor({ job, input: { reading } }: Plan): Pick<Setup, 'input' | 'set
 /** As `flow`, on as many threads as the job allows and its input is worth. */
 export async function convertAll(plan: Plan, source: Source, take: Take, signal?: AbortSignal): Promise<number> {
   const { job, seen } = plan;
-  const { general, workers = Math.min(availableParallelism(), USUAL_MOST), workersFrom = WORKERS_FROM } = plan.options;
+  const { general, workersFrom = WORKERS_FROM } = plan.options;
+  const workers = workerCount(plan.options.workers);
   const { text } = job;
   const size = source.size;
   if (!text || (size ?? Infinity) < workersFrom || oneThreadReason(plan)) return flow(plan, source, take, signal);

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { loadJob } from '../../config/job.js';
-import { attempt } from '../../pipeline/run-job.js';
+import { attempt, runJob } from '../../pipeline/run-job.js';
 import { Thread } from '../../pipeline/threads/thread.js';
 import { Folder, until } from '../support/folder.js';
 import { blocked, compressed, field, join, number, rdw, unloadRecord } from '../support/plain-encoder.js';
@@ -148,4 +148,14 @@ test('threads take over that an unload has more than 191 occurrences', async () 
   const wanted = folder.bytes('out/x.cmpin');
   expect((await run(folder, 3)).sent).toBeGreaterThan(0);
   expect([wanted.length, folder.bytes('out/x.cmpin').equals(wanted)]).toEqual([3000 * 810, true]);
+});
+
+test('a number of threads that would exhaust the machine, or is none, is refused', async () => {
+  const folder = site({ input: STAFF_INPUT, outputs: [{ to: 'out/x.csv' }] }, crowd(10, []));
+  const { code, err } = await folder.command('run', '@job.yaml', '--workers', '65');
+  expect([code, err]).toEqual([2, expect.stringContaining('Give at most 64.')]);
+  for (const workers of [65, 0, 1.5, NaN])
+    await expect(runJob(folder.at('job.yaml'), { workers })).rejects.toThrow('a whole number from 1 to 64');
+  expect(folder.list('out')).toEqual([]);
+  expect((await folder.command('run', '@job.yaml', '--workers', '64')).code).toBe(0);
 });
